@@ -1,0 +1,1 @@
+//! Subtyping constraints with rows and conditionals.
