@@ -1,6 +1,8 @@
 //! Subtyping constraints with rows and conditionals.
 
 mod index;
+#[cfg(feature = "lang")]
+pub mod lang;
 mod limits;
 mod stack;
 

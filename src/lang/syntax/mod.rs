@@ -1,0 +1,11 @@
+//! The syntax of the reference language: tokens, the tree, and the parser between them.
+
+mod cursor;
+mod expression;
+mod item;
+mod pattern;
+mod token;
+mod tree;
+
+pub use tree::Program;
+pub(crate) use tree::*;
