@@ -1,0 +1,128 @@
+//! Kind inference (Fig. 2). The reader uses it to choose among namesakes, and the printer to see where a reader
+//! would choose wrongly.
+//!
+//! The arguments of a symbol have fixed kinds, so terms only ever need equal kinds: a class of them keeps the
+//! kinds that are still possible.
+
+use petgraph::unionfind::UnionFind;
+
+use crate::index::{Arena, Id};
+use crate::scheme::Tree;
+use crate::signature::terms::{TermData, TermId, VarId};
+use crate::signature::{KindId, Signature, Sort, SymbolId};
+
+/// Two terms that need the same kind, with the kinds that each may have.
+pub(super) struct Conflict {
+    pub(super) found: (TermId, Vec<KindId>),
+    pub(super) expected: (TermId, Vec<KindId>),
+}
+
+pub(super) struct Kinds<'t> {
+    signature: &'t Signature,
+    classes: UnionFind<u32>,
+    choices: Arena<TermId, Vec<KindId>>,
+    reasons: Arena<TermId, TermId>,
+    has_fields: Arena<TermId, bool>,
+}
+
+impl<'t> Kinds<'t> {
+    pub(super) fn infer(tree: &'t Tree) -> Result<Self, Conflict> {
+        let (signature, terms) = (&tree.signature, &tree.terms);
+        let mut kinds = Self {
+            signature,
+            classes: UnionFind::new(terms.data.len()),
+            choices: terms.data.ids().map(|_| Vec::new()).collect(),
+            reasons: terms.data.ids().collect(),
+            has_fields: terms.data.values().iter().map(|data| matches!(data, TermData::Row(..))).collect(),
+        };
+        let mut first_use: Arena<VarId, Option<TermId>> = terms.vars.ids().map(|_| None).collect();
+        for (term, &data) in terms.data.iter() {
+            if let TermData::Var(var) | TermData::Named(_, var) = data {
+                kinds.unify(term, *first_use[var].get_or_insert(term))?;
+            }
+            match data {
+                TermData::Var(_) => {}
+                TermData::Apply(symbol, arguments) => {
+                    kinds.narrow(term, kinds.of_namesakes(symbol), term)?;
+                    for (slot, &argument) in signature.slots(symbol).iter().zip(arguments.of(&terms.lists)) {
+                        kinds.narrow(argument, vec![slot.kind], term)?;
+                    }
+                }
+                TermData::Row(fields, tail) => {
+                    fields.of(&terms.fields).iter().try_for_each(|&(_, field)| kinds.unify(field, term))?;
+                    kinds.unify(tail, term)?;
+                }
+                TermData::Uniform(inner) | TermData::Named(inner, _) | TermData::Alias(_, _, inner) => {
+                    kinds.unify(inner, term)?;
+                }
+                TermData::Join(members) | TermData::Meet(members) => {
+                    members.of(&terms.lists).iter().try_for_each(|&member| kinds.unify(member, term))?;
+                }
+                TermData::Kinded(inner, kind) => {
+                    kinds.unify(inner, term)?;
+                    kinds.narrow(inner, vec![kind], term)?;
+                }
+            }
+        }
+        for constraint in &tree.constraints {
+            if let Some((symbol, subject)) = constraint.guard {
+                kinds.narrow(subject, kinds.of_namesakes(symbol), subject)?;
+            }
+            kinds.unify(constraint.upper, constraint.lower)?;
+        }
+        Ok(kinds)
+    }
+
+    fn of_namesakes(&self, symbol: SymbolId) -> Vec<KindId> {
+        let namesakes = self.signature.named(self.signature.symbol_at(symbol).name());
+        namesakes.iter().map(|&namesake| self.signature.kind_of(namesake)).collect()
+    }
+
+    fn class(&mut self, term: TermId) -> TermId {
+        TermId::new(self.classes.find_mut(term.index() as u32) as usize)
+    }
+
+    /// Leaves `term` only the kinds in `allowed`. An empty list, here and in `choices`, allows all.
+    pub(super) fn narrow(&mut self, term: TermId, allowed: Vec<KindId>, reason: TermId) -> Result<(), Conflict> {
+        let class = self.class(term);
+        let own = &mut self.choices[class];
+        if own.is_empty() {
+            (*own, self.reasons[class]) = (allowed, reason);
+        } else if !allowed.is_empty() && !own.iter().all(|kind| allowed.contains(kind)) {
+            if !own.iter().any(|kind| allowed.contains(kind)) {
+                return Err(Conflict { found: (term, own.clone()), expected: (reason, allowed) });
+            }
+            own.retain(|kind| allowed.contains(kind));
+            self.reasons[class] = reason;
+        }
+        Ok(())
+    }
+
+    fn unify(&mut self, term: TermId, other: TermId) -> Result<(), Conflict> {
+        let (left, right) = (self.class(term), self.class(other));
+        if left != right {
+            let allowed = std::mem::take(&mut self.choices[right]);
+            self.narrow(term, allowed, self.reasons[right])?;
+            self.classes.union(left.index() as u32, right.index() as u32);
+            let class = self.class(left);
+            self.choices[class] = std::mem::take(&mut self.choices[left]);
+            self.reasons[class] = self.reasons[left];
+            self.has_fields[class] = self.has_fields[left] || self.has_fields[right];
+        }
+        Ok(())
+    }
+
+    /// The kind of `term`. Where the text leaves a choice, a field has the kind of the signature's first row
+    /// parameter, and any other term has the first kind that it can have.
+    pub(super) fn of(&mut self, term: TermId) -> KindId {
+        let class = self.class(term);
+        let choices = &self.choices[class];
+        if choices.len() != 1 && self.has_fields[class] {
+            let mut slots = self.signature.symbols().flat_map(|symbol| symbol.slots());
+            if let Some(slot) = slots.find(|it| it.sort == Sort::Row && (choices.is_empty() || choices.contains(&it.kind))) {
+                self.choices[class] = vec![slot.kind];
+            }
+        }
+        self.choices[class].first().copied().unwrap_or(KindId::new(0))
+    }
+}

@@ -1,0 +1,12 @@
+//! The notation: reading schemes, choosing their readable form, and writing it.
+
+mod kinds;
+mod pieces;
+mod read;
+mod text;
+
+pub use read::{ParseError, ParseErrorKind};
+pub use text::Charset;
+
+/// The symbol that a row ends in when no tail is written.
+const OMITTED_TAIL: &str = "Abs";

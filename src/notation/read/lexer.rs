@@ -1,0 +1,152 @@
+//! The tokens of the scheme notation.
+
+use logos::{FilterResult, Lexer, Logos};
+
+use super::{ParseError, ParseErrorKind};
+use crate::limits::{Limit, Limits};
+use crate::scheme::Span;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[\s\u{feff}\u{200b}]+")]
+#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+pub(super) enum Token {
+    #[regex(r"[_\p{XID_Start}][\p{XID_Continue}']*")]
+    #[token("⊤")]
+    #[token("⊥")]
+    #[token("∂")]
+    Word,
+    #[regex(r"['‘’][_\p{XID_Start}][\p{XID_Continue}']*")]
+    Variable,
+    #[regex(r"`[_\p{XID_Start}][\p{XID_Continue}']*")]
+    Tag,
+    #[regex(r#""([^"\\]|\\.)*""#)]
+    #[regex(r#"[“”]([^“”"\\]|\\.)*[“”"]"#)]
+    Quoted,
+    #[token("->")]
+    #[token("→")]
+    Arrow,
+    #[token("*")]
+    #[token("×")]
+    Star,
+    #[token("<=")]
+    #[token("≤")]
+    Below,
+    #[token("|")]
+    #[token("∨")]
+    Bar,
+    #[token("&")]
+    #[token("∧")]
+    Ampersand,
+    #[token("?")]
+    Question,
+    #[token(":")]
+    Colon,
+    #[token("::")]
+    DoubleColon,
+    #[token(";")]
+    Semicolon,
+    #[token(",")]
+    Comma,
+    #[token("-")]
+    Minus,
+    #[token("+")]
+    Plus,
+    #[token("(")]
+    OpenParen,
+    #[token(")")]
+    CloseParen,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    /// A comment that is closed is skipped.
+    #[token("(*", comment)]
+    OpenComment,
+    End,
+}
+
+fn comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), ()> {
+    let (rest, mut depth, mut at) = (lexer.remainder().as_bytes(), 1_usize, 0);
+    while let Some(pair) = rest.get(at..at + 2) {
+        match pair {
+            b"(*" => (depth, at) = (depth + 1, at + 2),
+            b"*)" => (depth, at) = (depth - 1, at + 2),
+            _ => at += 1,
+        }
+        if depth == 0 {
+            lexer.bump(at);
+            return FilterResult::Skip;
+        }
+    }
+    FilterResult::Emit(())
+}
+
+/// All the tokens of `text`, ending with [`Token::End`].
+pub(super) fn tokens(text: &str, limits: &Limits) -> Result<Vec<(Token, Span)>, ParseError> {
+    if text.len() > limits.input_bytes() {
+        return Err(ParseError::limit(Limit::Input(limits.input_bytes()), Span::default()));
+    }
+    let (mut tokens, mut depth, mut end) = (Vec::new(), 0_usize, 0);
+    for (token, range) in Token::lexer(text).spanned() {
+        let span = Span::new(range.clone());
+        let syntax = |message| Err(ParseError::new(ParseErrorKind::Syntax, span, message));
+        let Ok(token) = token else {
+            let first = text.get(range.start..).and_then(|rest| rest.chars().next()).unwrap_or_default();
+            let span = Span::new(range.start..range.start + first.len_utf8());
+            let message = match first {
+                '"' | '“' | '”' => "this quoted label is not closed".to_owned(),
+                '\'' | '‘' | '’' => "a quote must be followed by the name of a variable".to_owned(),
+                _ => format!("unexpected character `{}` in a scheme", first.escape_debug()),
+            };
+            return Err(ParseError::new(ParseErrorKind::Syntax, span, message));
+        };
+        match token {
+            Token::OpenComment => return syntax("this comment is not closed"),
+            Token::OpenParen | Token::OpenBrace | Token::OpenBracket => depth += 1,
+            Token::CloseParen | Token::CloseBrace | Token::CloseBracket => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > limits.depth() {
+            return Err(ParseError::limit(Limit::Depth(limits.depth()), span));
+        }
+        tokens.push((token, span));
+        end = range.end;
+    }
+    tokens.push((Token::End, Span::new(end..end)));
+    Ok(tokens)
+}
+
+/// `text` without its first character.
+pub(super) fn behind_sigil(text: &str) -> &str {
+    let mut characters = text.chars();
+    characters.next();
+    characters.as_str()
+}
+
+/// The text between the quotes of a [`Token::Quoted`], or `None` if it has a bad escape.
+pub(super) fn unquote(quoted: &str) -> Option<String> {
+    let mut characters = behind_sigil(quoted).chars();
+    characters.next_back();
+    let mut text = String::new();
+    while let Some(character) = characters.next() {
+        text.push(match (character == '\\').then(|| characters.next()) {
+            None => character,
+            Some(Some('n')) => '\n',
+            Some(Some('r')) => '\r',
+            Some(Some('t')) => '\t',
+            Some(Some('0')) => '\0',
+            Some(Some(plain @ ('\\' | '"' | '\''))) => plain,
+            Some(Some('u')) => {
+                let (digits, rest) = characters.as_str().strip_prefix('{')?.split_once('}')?;
+                characters = rest.chars();
+                char::from_u32(u32::from_str_radix(digits, 16).ok()?)?
+            }
+            Some(_) => return None,
+        });
+    }
+    Some(text)
+}

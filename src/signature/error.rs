@@ -1,0 +1,20 @@
+//! Why a signature is refused.
+
+/// A declaration that breaks Def. 1, or an extension that would change its base.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct SignatureError {
+    message: String,
+    names: Vec<String>,
+}
+
+impl SignatureError {
+    pub(crate) fn new<Name: ToString>(names: impl IntoIterator<Item = Name>, message: impl Into<String>) -> Self {
+        Self { message: message.into(), names: names.into_iter().map(|name| name.to_string()).collect() }
+    }
+
+    /// The symbols, kinds or aliases at fault, the one most to blame first.
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.names.iter().map(String::as_str)
+    }
+}

@@ -1,0 +1,173 @@
+//! Terms over a signature as they are written (Fig. 1), in an arena.
+//!
+//! A term comes after its subterms, and may be a subterm of several others.
+
+use std::borrow::Borrow;
+use std::fmt;
+use std::sync::Arc;
+
+use super::{KindId, Signature, Sort, SymbolId};
+use crate::index::{Arena, Run, id};
+
+/// The name of a field in a row. Any text will do. Labels are ordered bytewise, and cloning is cheap.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(Arc<str>);
+
+impl Label {
+    /// The text.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub(crate) fn write(&self, out: &mut impl fmt::Write) -> fmt::Result {
+        if super::is_identifier(&self.0) {
+            return out.write_str(&self.0);
+        }
+        out.write_char('"')?;
+        for character in self.0.chars() {
+            match character {
+                '\'' => out.write_char(character)?,
+                '“' | '”' => write!(out, "{}", character.escape_unicode())?,
+                _ => write!(out, "{}", character.escape_debug())?,
+            }
+        }
+        out.write_char('"')
+    }
+}
+
+impl From<&str> for Label {
+    fn from(text: &str) -> Self {
+        Self(text.into())
+    }
+}
+
+impl AsRef<str> for Label {
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl Borrow<str> for Label {
+    fn borrow(&self) -> &str {
+        &self.0
+    }
+}
+
+/// Writes the label as the notation does: in double quotes unless it is an identifier.
+impl fmt::Display for Label {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(formatter)
+    }
+}
+
+impl fmt::Debug for Label {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.0, formatter)
+    }
+}
+
+/// Written as its text.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Label {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.0)
+    }
+}
+
+id!(pub(crate) TermId);
+id!(pub(crate) VarId);
+id!(pub(crate) AliasId);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum TermData {
+    Var(VarId),
+    /// One argument for each slot of the symbol.
+    Apply(SymbolId, Run<TermId>),
+    /// At least one field, sorted by label, and the tail.
+    Row(Run<(Label, TermId)>, TermId),
+    Uniform(TermId),
+    Join(Run<TermId>),
+    Meet(Run<TermId>),
+    Named(TermId, VarId),
+    Kinded(TermId, KindId),
+    /// An alias with its arguments, and the term that it stands for. Only the printer makes these.
+    Alias(AliasId, Run<TermId>, TermId),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum VarName {
+    Written(Arc<str>),
+    /// `'a` is number 0, `'z` is 25 and `'a1` is 26.
+    Numbered(u32),
+    /// A variable of an enclosing scope: `'_a` is number 0.
+    Enclosing(u32),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct VarData {
+    pub(crate) name: VarName,
+    pub(crate) kind: KindId,
+    pub(crate) sort: Sort,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Terms {
+    pub(crate) data: Arena<TermId, TermData>,
+    pub(crate) lists: Vec<TermId>,
+    pub(crate) fields: Vec<(Label, TermId)>,
+    pub(crate) vars: Arena<VarId, VarData>,
+}
+
+impl Terms {
+    pub(crate) fn list(&mut self, terms: impl IntoIterator<Item = TermId>) -> Run<TermId> {
+        Run::append(&mut self.lists, terms)
+    }
+
+    pub(crate) fn apply(&mut self, symbol: SymbolId, arguments: impl IntoIterator<Item = TermId>) -> TermId {
+        let arguments = self.list(arguments);
+        self.data.push(TermData::Apply(symbol, arguments))
+    }
+
+    /// The kind of a term whose kinds have been inferred.
+    pub(crate) fn kind(&self, signature: &Signature, mut term: TermId) -> KindId {
+        loop {
+            term = match self.data[term] {
+                TermData::Var(var) | TermData::Named(_, var) => return self.vars[var].kind,
+                TermData::Apply(symbol, _) => return signature.kind_of(symbol),
+                TermData::Kinded(_, kind) => return kind,
+                TermData::Row(_, inner) | TermData::Uniform(inner) | TermData::Alias(_, _, inner) => inner,
+                TermData::Join(members) | TermData::Meet(members) => members.of(&self.lists)[0],
+            };
+        }
+    }
+}
+
+impl VarName {
+    pub(crate) fn write(&self, out: &mut impl fmt::Write) -> fmt::Result {
+        let (prefix, number) = match self {
+            Self::Written(name) => return write!(out, "'{name}"),
+            Self::Numbered(number) => ("'", number),
+            Self::Enclosing(number) => ("'_", number),
+        };
+        out.write_str(prefix)?;
+        out.write_char(char::from(b'a' + (number % 26) as u8))?;
+        if *number < 26 { Ok(()) } else { write!(out, "{}", number / 26) }
+    }
+}
+
+impl fmt::Display for VarName {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(formatter)
+    }
+}
+
+/// A name for a type. Its variables are its parameters and those that `as` binds.
+#[derive(Clone, Debug)]
+pub(crate) struct Alias {
+    pub(crate) name: Arc<str>,
+    pub(crate) parameters: Vec<VarId>,
+    pub(crate) terms: Terms,
+    pub(crate) body: TermId,
+    /// The body as it was written.
+    pub(crate) text: Arc<str>,
+}
