@@ -119,7 +119,9 @@ impl<'t> Kinds<'t> {
         let choices = &self.choices[class];
         if choices.len() != 1 && self.has_fields[class] {
             let mut slots = self.signature.symbols().flat_map(|symbol| symbol.slots());
-            if let Some(slot) = slots.find(|it| it.sort == Sort::Row && (choices.is_empty() || choices.contains(&it.kind))) {
+            if let Some(slot) =
+                slots.find(|it| it.sort == Sort::Row && (choices.is_empty() || choices.contains(&it.kind)))
+            {
                 self.choices[class] = vec![slot.kind];
             }
         }

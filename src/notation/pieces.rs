@@ -12,8 +12,8 @@ use crate::stack::deeper;
 #[derive(Clone, Copy)]
 pub(super) enum Piece<'t> {
     /// Punctuation, in its ASCII spelling.
-    Sign(&'static str),
-    Keyword(&'static str),
+    Sign(&'t str),
+    Keyword(&'t str),
     /// A symbol, alias or kind.
     Name(&'t str),
     Label(&'t Label),
@@ -279,4 +279,3 @@ impl<'t, S: Sink<'t>> Walk<'t, S> {
         self.put([Piece::Close, Piece::Sign(")")]);
     }
 }
-

@@ -21,8 +21,8 @@ pub(crate) use builder::KEYWORDS;
 pub use builder::{Constructor, SignatureBuilder};
 pub use error::SignatureError;
 use lattice::Order;
-pub(crate) use symbol::{Fixity, Slot, is_identifier};
 pub use symbol::{AsKind, AsSymbol, Kind, Parameter, Sort, Symbol, Variance};
+pub(crate) use symbol::{Fixity, Slot, is_identifier};
 pub use terms::Label;
 use terms::{Alias, AliasId};
 

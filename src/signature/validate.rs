@@ -74,7 +74,8 @@ fn keeps_base(base: &Tables, tables: &Tables, new: &Symbol) -> Checked {
 pub(super) fn parameters_and_primes(base: &Tables, tables: &Tables) -> Checked {
     for (new, other) in new_pairs(base, tables) {
         namesakes_agree(tables, new, other)?;
-        let bounds = [("join", tables.order.join(new.id(), other.id())), ("meet", tables.order.meet(new.id(), other.id()))];
+        let bounds =
+            [("join", tables.order.join(new.id(), other.id())), ("meet", tables.order.meet(new.id(), other.id()))];
         for (operation, bound) in bounds {
             let Some(bound) = bound.map(|bound| &tables.symbols[bound]) else { continue };
             if let Some(slot) = bound.slots().iter().find(|slot| !has(new, slot) && !has(other, slot)) {
@@ -113,8 +114,9 @@ fn namesakes_agree(tables: &Tables, new: &Symbol, other: &Symbol) -> Checked {
         let opposite = own.variance != theirs.variance && !variances.contains(&Variance::Invariant);
         if opposite || own.kind != theirs.kind || own.sort != theirs.sort {
             let name = own.name.escape_debug();
-            let message =
-                format!("`{other}` and `{new}` are ordered, but their parameters `{name}` differ in variance, kind or sort");
+            let message = format!(
+                "`{other}` and `{new}` are ordered, but their parameters `{name}` differ in variance, kind or sort"
+            );
             return Err(SignatureError::new([new, other], message));
         }
     }
@@ -142,7 +144,8 @@ fn parameters_are_convex(tables: &Tables) -> Checked {
         let upper = holders.iter().find(|(symbol, _)| order.leq(middle, symbol.id()));
         if let (Some(&(lower, slot)), Some(&(upper, _))) = (lower, upper) {
             let (middle, name) = (&tables.symbols[middle], lower.parameters()[slot.parameter].name.escape_debug());
-            let message = format!("`{middle}` lies between `{lower}` and `{upper}`, but lacks their parameter `{name}`");
+            let message =
+                format!("`{middle}` lies between `{lower}` and `{upper}`, but lacks their parameter `{name}`");
             return Err(SignatureError::new([middle, lower, upper], message));
         }
     }

@@ -41,7 +41,8 @@ impl Signature {
         let mut vars = Vec::new();
         for parameter in parameters.iter().map(|parameter| parameter.trim_start_matches('\'')) {
             let is_it = |var: &VarId| matches!(&terms.vars[*var].name, VarName::Written(own) if **own == *parameter);
-            let unfit = || refuse(&format!("must use `'{}` as a parameter, and list it once", parameter.escape_debug()));
+            let unfit =
+                || refuse(&format!("must use `'{}` as a parameter, and list it once", parameter.escape_debug()));
             let var = terms.vars.ids().find(is_it).filter(|var| !bound.contains(var)).ok_or_else(unfit)?;
             vars.push(var);
             bound.push(var);
@@ -54,6 +55,12 @@ impl Signature {
             };
             return Err(refuse(&format!("uses `{}`, {cause}", terms.vars[var].name)));
         }
-        Ok(self.adding_alias(Alias { name: name.into(), parameters: vars, terms, body: tree.roots[0].0, text: body.into() }))
+        Ok(self.adding_alias(Alias {
+            name: name.into(),
+            parameters: vars,
+            terms,
+            body: tree.roots[0].0,
+            text: body.into(),
+        }))
     }
 }

@@ -34,7 +34,14 @@ pub(super) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub(super) fn new(signature: &'a Signature, meter: Meter) -> Self {
-        Self { tree: Tree::new(signature), meter, error: None, guards: Vec::new(), signature, variables: IndexMap::default() }
+        Self {
+            tree: Tree::new(signature),
+            meter,
+            error: None,
+            guards: Vec::new(),
+            signature,
+            variables: IndexMap::default(),
+        }
     }
 
     pub(super) fn add(&mut self, data: TermData, span: Span) -> TermId {
@@ -125,7 +132,8 @@ impl<'a> Draft<'a> {
                 Argument::Whole(term) => slots.push(term),
                 Argument::Halves(written, read) if invariant => slots.extend([written, read]),
                 Argument::Halves(..) => {
-                    let message = format!("argument {} of `{name}` is not invariant, so it has no halves", position + 1);
+                    let message =
+                        format!("argument {} of `{name}` is not invariant, so it has no halves", position + 1);
                     return self.refuse(misuse(message));
                 }
             }

@@ -153,7 +153,8 @@ impl<'a> Parser<'a> {
             lefts.push((term, start, self.take().1));
         };
         for (left, start, operator) in lefts.into_iter().rev() {
-            right = self.draft.apply(name, operator, &[Argument::Whole(left), Argument::Whole(right)], self.since(start));
+            right =
+                self.draft.apply(name, operator, &[Argument::Whole(left), Argument::Whole(right)], self.since(start));
         }
         Ok(right)
     }

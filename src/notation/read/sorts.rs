@@ -88,7 +88,9 @@ impl Sorts<'_> {
                 };
                 let message = match demand {
                     Demand::Plain => format!("{subject} must be a plain type here, but it is a row"),
-                    _ => format!("{subject} must be a row here, but it is a plain type; `all t` is the row with `t` at every label"),
+                    _ => format!(
+                        "{subject} must be a row here, but it is a plain type; `all t` is the row with `t` at every label"
+                    ),
                 };
                 return Err(self.error(term, other, message));
             }
@@ -150,7 +152,8 @@ impl Sorts<'_> {
                 if fields.of(&terms.fields).binary_search_by(|(own, _)| own.cmp(label)).is_err() {
                     lacking.extend([(self.class(row), label), (self.class(tail), label)]);
                 } else if self.class(row) == class {
-                    let message = format!("this row gives the label `{label}`, but stands where `{label}` is given already");
+                    let message =
+                        format!("this row gives the label `{label}`, but stands where `{label}` is given already");
                     return Err(self.error(row, cause, message));
                 }
             }
