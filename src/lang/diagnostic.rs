@@ -31,6 +31,10 @@ pub enum Code {
     Unsupported,
     /// Polymorphic recursion found no fixpoint.
     Diverges,
+    /// Evaluation met a run-time type error. No accepted program does.
+    Stuck,
+    /// Evaluation stopped for a reason that types do not rule out, such as `failwith`.
+    Stopped,
     /// A [`Limit`] was reached.
     Limit,
 }
@@ -50,6 +54,8 @@ impl Code {
             Self::Sort => "sort",
             Self::Unsupported => "unsupported",
             Self::Diverges => "diverges",
+            Self::Stuck => "stuck",
+            Self::Stopped => "stopped",
             Self::Limit => "limit",
         }
     }

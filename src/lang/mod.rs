@@ -2,10 +2,14 @@
 
 mod decode;
 mod diagnostic;
+pub(crate) mod eval;
+mod render;
 mod source;
 pub(crate) mod syntax;
 
 pub use diagnostic::{Code, Diagnostic};
+pub use eval::Evaluator;
+pub use render::Place;
 pub use source::Source;
 pub(crate) use source::Span;
 pub use syntax::Program;

@@ -266,6 +266,10 @@ impl<'s> Program<'s> {
         self.names.len()
     }
 
+    pub(crate) fn expr_count(&self) -> usize {
+        self.exprs.len()
+    }
+
     pub(crate) fn span(&self, expr: ExprId) -> Span {
         self.exprs[expr].1
     }

@@ -1,0 +1,132 @@
+//! Finds, for every use of a variable, where its value is kept at run time.
+//!
+//! Variables are counted in the order in which the machine binds them: a pattern's from left to right.
+
+use crate::index::Arena;
+use crate::lang::Program;
+use crate::lang::syntax::{Expr, ExprId, Head, ItemKind, Name, Pattern, PatternId};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Address {
+    /// No definition of the program: a predefined name, or an unbound one.
+    Outside,
+    /// The top-level name with this number.
+    Global(u32),
+    /// The variable at this depth of the environment.
+    Local(u32),
+}
+
+enum Task {
+    Visit(ExprId),
+    Bind(Name),
+    Destructure(PatternId),
+    /// Drops the variables deeper than this.
+    Leave(usize),
+}
+
+pub(super) fn resolve(program: &Program<'_>) -> Arena<ExprId, Address> {
+    let mut resolver = Resolver {
+        program,
+        addresses: vec![Address::Outside; program.expr_count()].into(),
+        scope: vec![Address::Outside; program.name_count()].into(),
+        shadowed: Vec::new(),
+        tasks: Vec::new(),
+    };
+    let mut globals = 0..;
+    for item in program.items() {
+        if let ItemKind::Let(binding) = item.kind {
+            resolver.walk(program[binding].value);
+        }
+        for (ident, number) in program.defined(item).zip(&mut globals) {
+            resolver.scope[ident.name] = Address::Global(number);
+        }
+        if let ItemKind::LetRec(group) = item.kind {
+            program[group].iter().for_each(|binding| resolver.walk(binding.value));
+        }
+    }
+    resolver.addresses
+}
+
+struct Resolver<'p> {
+    program: &'p Program<'p>,
+    addresses: Arena<ExprId, Address>,
+    scope: Arena<Name, Address>,
+    /// One entry for each local variable.
+    shadowed: Vec<(Name, Address)>,
+    tasks: Vec<Task>,
+}
+
+impl Resolver<'_> {
+    fn walk(&mut self, root: ExprId) {
+        self.tasks.push(Task::Visit(root));
+        while let Some(task) = self.tasks.pop() {
+            let first = self.tasks.len();
+            match task {
+                Task::Visit(expr) => self.visit(expr),
+                Task::Bind(name) => self.bind(name),
+                Task::Destructure(pattern) => match self.program[pattern] {
+                    Pattern::Var(name) => self.bind(name),
+                    Pattern::Pair(left, right) => self.tasks.extend([left, right].map(Task::Destructure)),
+                    Pattern::Wildcard | Pattern::Unit => {}
+                },
+                Task::Leave(depth) => {
+                    self.shadowed.drain(depth..).rev().for_each(|(name, address)| self.scope[name] = address);
+                }
+            }
+            self.tasks[first..].reverse();
+        }
+    }
+
+    fn bind(&mut self, name: Name) {
+        self.shadowed.push((name, self.scope[name]));
+        self.scope[name] = Address::Local(self.shadowed.len() as u32);
+    }
+
+    /// Adds the tasks of one node, in the order in which they run.
+    fn visit(&mut self, expr: ExprId) {
+        use Task::{Bind, Destructure, Leave, Visit};
+        let (program, tasks, depth) = (self.program, &mut self.tasks, self.shadowed.len());
+        match program[expr] {
+            Expr::Var(name) => self.addresses[expr] = self.scope[name],
+            Expr::Int(_) | Expr::Bool(_) | Expr::String(_) | Expr::Unit | Expr::Bits(_) | Expr::Operator(_) => {}
+            Expr::Select(inner, _) | Expr::Without(inner, _) | Expr::Tag(_, inner) => tasks.push(Visit(inner)),
+            Expr::Apply(left, right) | Expr::Binary { left, right, .. } => tasks.extend([left, right].map(Visit)),
+            Expr::If(subject, present, absent) | Expr::When { subject, present, absent, .. } => {
+                tasks.extend([subject, present, absent].map(Visit));
+            }
+            Expr::Fun(pattern, body) => tasks.extend([Destructure(pattern), Visit(body), Leave(depth)]),
+            Expr::Let(binding, body) => {
+                tasks.extend([
+                    Visit(program[binding].value),
+                    Bind(program[binding].name.name),
+                    Visit(body),
+                    Leave(depth),
+                ]);
+            }
+            Expr::LetPattern { pattern, value, body } => {
+                tasks.extend([Visit(value), Destructure(pattern), Visit(body), Leave(depth)]);
+            }
+            Expr::LetRec(group, body) => {
+                tasks.extend(program[group].iter().map(|binding| Bind(binding.name.name)));
+                tasks.extend(program[group].iter().map(|binding| Visit(binding.value)));
+                tasks.extend([Visit(body), Leave(depth)]);
+            }
+            Expr::Match(subject, cases) => {
+                tasks.push(Visit(subject));
+                for case in &program[cases] {
+                    match case.head {
+                        Head::Nil => {}
+                        Head::Tag(_, pattern) | Head::Default(pattern) => tasks.push(Destructure(pattern)),
+                        Head::Cons(head, tail) => tasks.extend([head, tail].map(Destructure)),
+                    }
+                    tasks.extend([Visit(case.body), Leave(depth)]);
+                }
+            }
+            Expr::Record(fields) => tasks.extend(program[fields].iter().map(|field| Visit(field.value))),
+            Expr::With(record, fields) => {
+                tasks.extend([record].into_iter().chain(program[fields].iter().map(|field| field.value)).map(Visit));
+            }
+            Expr::List(elements) => tasks.extend(program[elements].iter().copied().map(Visit)),
+        }
+    }
+}
