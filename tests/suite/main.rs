@@ -1,1 +1,4 @@
 //! The integration tests, in one binary.
+
+#[cfg(feature = "lang")]
+mod evaluation;

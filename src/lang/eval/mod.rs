@@ -75,9 +75,10 @@ impl<'p> Evaluator<'p> {
         Self { fuel, ..self }
     }
 
-    /// Lets `oracle` choose the branch of every `if`. The test is still evaluated, and must be a Boolean.
+    /// Lets `oracle` choose the branch of every `if`, to try paths that the data would not take.
+    /// The test is still evaluated, and must be a Boolean.
     #[must_use]
-    pub(crate) fn with_oracle(mut self, oracle: impl FnMut() -> bool + 'p) -> Self {
+    pub fn with_oracle(mut self, oracle: impl FnMut() -> bool + 'p) -> Self {
         self.machine.oracle = Some(Box::new(oracle));
         self
     }
