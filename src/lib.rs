@@ -8,9 +8,10 @@ mod notation;
 mod scheme;
 mod signature;
 mod stack;
+mod store;
 
 pub use limits::{Cancel, Limit, Limits};
-pub use notation::{Charset, ParseError, ParseErrorKind};
+pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind};
 pub use scheme::{Constraint, Polarity, Shape, Span, Term, Tree, Variable};
 pub use signature::{
     AsKind, AsSymbol, Constructor, Kind, Label, Parameter, Signature, SignatureBuilder, SignatureError, Sort, Symbol,

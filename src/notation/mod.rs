@@ -1,10 +1,13 @@
 //! The notation: reading schemes, choosing their readable form, and writing it.
 
+mod graph;
 mod kinds;
+mod latex;
 mod pieces;
 mod read;
 mod text;
 
+pub use graph::{GraphEdge, GraphNode};
 pub use read::{ParseError, ParseErrorKind};
 pub use text::Charset;
 
