@@ -9,22 +9,22 @@ pub(crate) trait Id: Copy {
     fn index(self) -> usize;
 }
 
-/// Declares a newtype that implements [`Id`].
+/// Declares a newtype that implements [`Id`]. It holds the index plus one, so an `Option` of it is no larger.
 macro_rules! id {
     ($(#[$doc:meta])* $visibility:vis $name:ident) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        $visibility struct $name(u32);
+        $visibility struct $name(std::num::NonZeroU32);
 
         impl $crate::index::Id for $name {
             #[inline]
             fn new(index: usize) -> Self {
-                debug_assert!(index <= u32::MAX as usize);
-                Self(index as u32)
+                debug_assert!(index < u32::MAX as usize);
+                Self(std::num::NonZeroU32::MIN.saturating_add(index as u32))
             }
             #[inline]
             fn index(self) -> usize {
-                self.0 as usize
+                self.0.get() as usize - 1
             }
         }
     };
@@ -90,6 +90,17 @@ impl<I: Id, T> Arena<I, T> {
 
     pub(crate) fn values(&self) -> &[T] {
         &self.items
+    }
+
+    pub(crate) fn values_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
+    pub(crate) fn extend_from_slice(&mut self, items: &[T])
+    where
+        T: Clone,
+    {
+        self.items.extend_from_slice(items);
     }
 
     pub(crate) fn truncate(&mut self, len: usize) {
@@ -176,5 +187,19 @@ impl<T> Run<T> {
     #[inline]
     pub(crate) fn is_empty(self) -> bool {
         self.len == 0
+    }
+}
+
+/// A map that keeps its entries in the order of insertion, with a fast hasher.
+pub(crate) type Table<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+
+/// Cuts `table` to `len` entries, in time that does not depend on how large it once was.
+pub(crate) fn shorten<K, V>(table: &mut Table<K, V>, len: usize) {
+    if table.capacity() > 256 + 64 * table.len().saturating_sub(len) {
+        while table.len() > len {
+            table.pop();
+        }
+    } else {
+        table.truncate(len);
     }
 }

@@ -1,5 +1,6 @@
 //! Subtyping constraints with rows and conditionals.
 
+mod closure;
 mod index;
 #[cfg(feature = "lang")]
 pub mod lang;
@@ -7,13 +8,16 @@ mod limits;
 mod notation;
 mod scheme;
 mod signature;
+mod simplify;
+mod solver;
 mod stack;
 mod store;
 
 pub use limits::{Cancel, Limit, Limits};
-pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind};
-pub use scheme::{Constraint, Polarity, Shape, Span, Term, Tree, Variable};
+pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind, Style};
+pub use scheme::{Constraint, Polarity, Scheme, Shape, Span, Term, Tree, Ty, Variable};
 pub use signature::{
     AsKind, AsSymbol, Constructor, Kind, Label, Parameter, Signature, SignatureBuilder, SignatureError, Sort, Symbol,
     Variance,
 };
+pub use solver::{Canonical, Clash, Closed, Collected, Error, Minimal, Misuse, Side, Snapshot, Solver, Step, Trigger};

@@ -132,6 +132,10 @@ pub(crate) struct Meter {
     next_check: u64,
 }
 
+/// The proof that a [`Meter`] is to be resumed.
+#[derive(Debug)]
+pub(crate) struct Suspended(u64);
+
 impl Meter {
     pub(crate) fn new(limits: &Limits) -> Self {
         Self { limits: limits.clone(), spent: 0, start: 0, budget: limits.base_work, next_check: 0 }
@@ -153,10 +157,31 @@ impl Meter {
         self.next_check = self.spent;
     }
 
+    /// Gives back what was spent since [`spent`](Self::spent) was `before`, when that work has been undone.
+    pub(crate) fn refund(&mut self, before: u64) {
+        self.start = self.spent.min(self.start + (self.spent - before));
+        self.next_check = self.spent;
+    }
+
+    /// Lifts the limits until [`resume`](Self::resume) is given the result. Steps are still counted.
+    pub(crate) fn suspend(&mut self) -> Suspended {
+        Suspended(std::mem::replace(&mut self.next_check, u64::MAX))
+    }
+
+    pub(crate) fn resume(&mut self, Suspended(next_check): Suspended) {
+        self.next_check = next_check;
+    }
+
     /// Raises the budget for so many pieces of input.
     #[inline]
     pub(crate) fn earn(&mut self, pieces: usize) {
         self.budget = self.budget.saturating_add(self.limits.work_per_input.saturating_mul(pieces as u64));
+    }
+
+    /// Counts steps whose caller cannot stop. The next [`spend`](Self::spend) notices.
+    #[inline]
+    pub(crate) fn charge(&mut self, steps: usize) {
+        self.spent += steps as u64;
     }
 
     #[inline]

@@ -26,8 +26,8 @@ pub(super) struct Kinds<'t> {
 }
 
 impl<'t> Kinds<'t> {
-    pub(super) fn infer(tree: &'t Tree) -> Result<Self, Conflict> {
-        let (signature, terms) = (&tree.signature, &tree.terms);
+    pub(super) fn infer(signature: &'t Signature, tree: &Tree) -> Result<Self, Conflict> {
+        let terms = &tree.terms;
         let mut kinds = Self {
             signature,
             classes: UnionFind::new(terms.data.len()),
@@ -83,7 +83,7 @@ impl<'t> Kinds<'t> {
     }
 
     /// Leaves `term` only the kinds in `allowed`. An empty list, here and in `choices`, allows all.
-    pub(super) fn narrow(&mut self, term: TermId, allowed: Vec<KindId>, reason: TermId) -> Result<(), Conflict> {
+    fn narrow(&mut self, term: TermId, allowed: Vec<KindId>, reason: TermId) -> Result<(), Conflict> {
         let class = self.class(term);
         let own = &mut self.choices[class];
         if own.is_empty() {
@@ -96,6 +96,12 @@ impl<'t> Kinds<'t> {
             self.reasons[class] = reason;
         }
         Ok(())
+    }
+
+    /// Notes that `term` has been annotated with `kind`.
+    pub(super) fn settle(&mut self, term: TermId, kind: KindId) {
+        let class = self.class(term);
+        self.choices[class] = vec![kind];
     }
 
     fn unify(&mut self, term: TermId, other: TermId) -> Result<(), Conflict> {

@@ -5,10 +5,15 @@ mod kinds;
 mod latex;
 mod pieces;
 mod read;
+mod readable;
+mod size;
+pub(crate) mod standing;
 mod text;
+mod writer;
 
 pub use graph::{GraphEdge, GraphNode};
 pub use read::{ParseError, ParseErrorKind};
+pub use readable::Style;
 pub use text::Charset;
 
 /// The symbol that a row ends in when no tail is written.

@@ -1,7 +1,10 @@
 //! Schemes as immutable data: the written [`Tree`], and the graph that simplification works on.
 
+pub(crate) mod graph;
 mod place;
+pub(crate) mod simplified;
 pub(crate) mod tree;
 
 pub use place::{Polarity, Span};
+pub use simplified::{Scheme, Ty};
 pub use tree::{Constraint, Shape, Term, Tree, Variable};

@@ -208,12 +208,21 @@ mod sealed {
     pub trait Sealed {
         /// The name to show when it is not found.
         fn spelling(&self) -> &str;
+
+        /// Whether it is a name, which several things may have.
+        fn is_name(&self) -> bool {
+            false
+        }
     }
 }
 
 impl sealed::Sealed for &str {
     fn spelling(&self) -> &str {
         self
+    }
+
+    fn is_name(&self) -> bool {
+        true
     }
 }
 

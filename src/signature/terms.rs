@@ -128,6 +128,43 @@ impl Terms {
         self.data.push(TermData::Apply(symbol, arguments))
     }
 
+    /// Adds a copy of the body of `alias`, with `arguments` for its parameters.
+    pub(crate) fn expand(&mut self, alias: &Alias, arguments: &[TermId]) -> TermId {
+        let from = &alias.terms;
+        let mut hide = |(var, data): (VarId, &VarData)| {
+            // The middle dots keep this name apart from any that a person would write.
+            let name = VarName::Written(format!("{}··{}", alias.name, self.vars.len()).into());
+            if alias.parameters.contains(&var) { var } else { self.vars.push(VarData { name, ..*data }) }
+        };
+        let vars: Arena<VarId, VarId> = from.vars.iter().map(&mut hide).collect();
+        let mut copies = Arena::<TermId, TermId>::default();
+        for &data in from.data.values() {
+            let mut list = |run: Run<TermId>| self.list(run.of(&from.lists).iter().map(|&term| copies[term]));
+            let copy = match data {
+                TermData::Var(var) => match alias.parameters.iter().position(|&parameter| parameter == var) {
+                    Some(position) => {
+                        copies.push(arguments[position]);
+                        continue;
+                    }
+                    None => TermData::Var(vars[var]),
+                },
+                TermData::Apply(symbol, run) => TermData::Apply(symbol, list(run)),
+                TermData::Join(run) => TermData::Join(list(run)),
+                TermData::Meet(run) => TermData::Meet(list(run)),
+                TermData::Row(fields, tail) => {
+                    let fields = fields.of(&from.fields).iter().map(|(label, term)| (label.clone(), copies[*term]));
+                    TermData::Row(Run::append(&mut self.fields, fields), copies[tail])
+                }
+                TermData::Uniform(inner) => TermData::Uniform(copies[inner]),
+                TermData::Named(inner, var) => TermData::Named(copies[inner], vars[var]),
+                TermData::Kinded(inner, kind) => TermData::Kinded(copies[inner], kind),
+                TermData::Alias(id, run, expansion) => TermData::Alias(id, list(run), copies[expansion]),
+            };
+            copies.push(self.data.push(copy));
+        }
+        copies[alias.body]
+    }
+
     /// The kind of a term whose kinds have been inferred.
     pub(crate) fn kind(&self, signature: &Signature, mut term: TermId) -> KindId {
         loop {
@@ -170,4 +207,11 @@ pub(crate) struct Alias {
     pub(crate) body: TermId,
     /// The body as it was written.
     pub(crate) text: Arc<str>,
+}
+
+impl Alias {
+    /// The sort of the parameter at `position`.
+    pub(crate) fn sort_of(&self, position: usize) -> Sort {
+        self.terms.vars[self.parameters[position]].sort
+    }
 }

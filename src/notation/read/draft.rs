@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::{ParseError, ParseErrorKind};
-use crate::index::{Arena, Id, Run};
+use crate::index::{Id, Run};
 use crate::limits::Meter;
 use crate::notation::OMITTED_TAIL;
 use crate::scheme::{Span, Tree};
@@ -153,36 +153,10 @@ impl<'a> Draft<'a> {
         if let Err(limit) = self.meter.spend(from.data.len() + from.lists.len() + from.fields.len()) {
             return self.refuse(ParseError::limit(limit, span));
         }
-        // The middle dots keep these names apart from any that a person would write.
-        let hidden = |draft: &Self| VarName::Written(format!("{}··{}", alias.name, draft.tree.terms.vars.len()).into());
-        let vars: Arena<VarId, Option<VarId>> =
-            from.vars.ids().map(|var| (!alias.parameters.contains(&var)).then(|| self.fresh(hidden(self)))).collect();
-        let mut copies = Arena::<TermId, TermId>::default();
-        for &data in from.data.values() {
-            let into = &mut self.tree.terms;
-            let mut list = |run: Run<TermId>| into.list(run.of(&from.lists).iter().map(|&term| copies[term]));
-            let copy = match data {
-                TermData::Var(var) => match alias.parameters.iter().position(|&parameter| parameter == var) {
-                    Some(position) => {
-                        copies.push(arguments[position]);
-                        continue;
-                    }
-                    None => TermData::Var(vars[var].unwrap_or(var)),
-                },
-                TermData::Apply(symbol, run) => TermData::Apply(symbol, list(run)),
-                TermData::Join(run) => TermData::Join(list(run)),
-                TermData::Meet(run) => TermData::Meet(list(run)),
-                TermData::Row(fields, tail) => {
-                    let fields = fields.of(&from.fields).iter().map(|(label, term)| (label.clone(), copies[*term]));
-                    TermData::Row(Run::append(&mut into.fields, fields), copies[tail])
-                }
-                TermData::Uniform(inner) => TermData::Uniform(copies[inner]),
-                TermData::Named(inner, var) => TermData::Named(copies[inner], vars[var].unwrap_or(var)),
-                TermData::Kinded(inner, kind) => TermData::Kinded(copies[inner], kind),
-                TermData::Alias(id, run, expansion) => TermData::Alias(id, list(run), copies[expansion]),
-            };
-            copies.push(self.add(copy, span));
+        let body = self.tree.terms.expand(alias, arguments);
+        while self.tree.spans.len() < self.tree.terms.data.len() {
+            self.tree.spans.push(span);
         }
-        copies[alias.body]
+        body
     }
 }

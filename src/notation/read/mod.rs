@@ -59,7 +59,7 @@ impl Signature {
 
 /// Gives each variable its kind, and replaces each symbol with its namesake of the right kind.
 fn settle_kinds(tree: &mut Tree) -> Result<(), ParseError> {
-    let mut inferred = Kinds::infer(tree).map_err(|conflict| kind_error(tree, &conflict))?;
+    let mut inferred = Kinds::infer(&tree.signature, tree).map_err(|conflict| kind_error(tree, &conflict))?;
     let kinds: Arena<TermId, KindId> = tree.terms.data.ids().map(|term| inferred.of(term)).collect();
     let signature = &tree.signature;
     let namesake = |symbol, kind| match signature.kind_of(symbol) == kind {

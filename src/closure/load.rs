@@ -1,0 +1,230 @@
+//! Fresh copies of schemes in the constraint graph: of a written [`Tree`], or of a simplified [`Graph`].
+
+use super::{Engine, NodeId, Reason, Statement};
+use crate::index::{Arena, Id};
+use crate::limits::Limit;
+use crate::scheme::graph::{Across, Bound, Graph, LabelId, OriginId, Site, StateId, StateShape};
+use crate::scheme::{Polarity, Tree};
+use crate::signature::terms::{TermData, TermId, VarId};
+use crate::signature::{Label, Sort};
+use crate::stack::deeper;
+
+/// Buffers that are kept between copies.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scratch {
+    copies: Arena<StateId, Progress>,
+    labels: Arena<LabelId, LabelId>,
+    arguments: Vec<NodeId>,
+    variables: Vec<StateId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Progress {
+    NotYet,
+    /// Its term is being built, so meeting it again means that it is recursive.
+    Underway,
+    Done(NodeId),
+}
+
+/// What the tables of a graph stand for in the engine.
+#[derive(Clone, Copy)]
+pub(crate) struct Placement<'a> {
+    pub(crate) labels: &'a [Label],
+    /// Where the graph's own origins start in the solver's table.
+    pub(crate) first_origin: OriginId,
+    /// The origin of the copy, for all that has none of its own.
+    pub(crate) origin: Option<OriginId>,
+}
+
+struct Loader<'a> {
+    engine: &'a mut Engine,
+    graph: &'a Graph,
+    placement: Placement<'a>,
+    scratch: &'a mut Scratch,
+}
+
+impl Engine {
+    /// Copies `graph`, and appends the node of each of its roots to `roots`.
+    pub(crate) fn load_graph(
+        &mut self,
+        graph: &Graph,
+        placement: Placement<'_>,
+        roots: &mut Vec<NodeId>,
+    ) -> Result<(), Limit> {
+        self.meter.spend(graph.weight())?;
+        let mut scratch = std::mem::take(&mut self.loaded);
+        scratch.copies.reset(graph.states.len(), Progress::NotYet);
+        scratch.labels.clear();
+        for label in placement.labels {
+            scratch.labels.push(self.intern(label.as_str()));
+        }
+        let mut loader = Loader { engine: self, graph, placement, scratch: &mut scratch };
+        roots.extend(graph.roots.iter().map(|root| loader.node(root.state)));
+        loader.constrain();
+        self.loaded = scratch;
+        Ok(())
+    }
+
+    /// Copies `tree`, and returns the node of each of its terms. A variable in `bound` is not copied but used.
+    pub(crate) fn load_tree(
+        &mut self,
+        tree: &Tree,
+        bound: &Arena<VarId, Option<NodeId>>,
+        mut origin_of: impl FnMut(TermId) -> Option<OriginId>,
+    ) -> Result<Arena<TermId, NodeId>, Limit> {
+        let terms = &tree.terms;
+        let fresh = |(var, data): (VarId, &crate::signature::terms::VarData)| {
+            bound.get(var).copied().flatten().unwrap_or_else(|| self.variable(data.kind, data.sort))
+        };
+        let variables: Arena<VarId, NodeId> = terms.vars.iter().map(fresh).collect();
+        let (mut nodes, mut list, mut fields) = (Arena::<TermId, NodeId>::default(), Vec::new(), Vec::new());
+        for (term, &data) in terms.data.iter() {
+            let (origin, before) = (origin_of(term), self.nodes.len() + self.fields.len());
+            let reason = Reason::Given(origin);
+            list.clear();
+            let node = match data {
+                TermData::Var(var) => variables[var],
+                TermData::Apply(symbol, arguments) => {
+                    list.extend(arguments.of(&terms.lists).iter().map(|&argument| nodes[argument]));
+                    self.apply(symbol, &list, origin)
+                }
+                TermData::Row(listed, tail) => {
+                    fields.clear();
+                    fields.extend(
+                        listed.of(&terms.fields).iter().map(|(it, field)| (self.intern(it.as_str()), nodes[*field])),
+                    );
+                    self.overriding_row(&fields, nodes[tail])
+                }
+                TermData::Uniform(inner) | TermData::Kinded(inner, _) | TermData::Alias(_, _, inner) => nodes[inner],
+                TermData::Join(members) | TermData::Meet(members) => {
+                    list.extend(members.of(&terms.lists).iter().map(|&member| nodes[member]));
+                    let sort = list.iter().map(|&member| self.nodes[member].sort).max().unwrap_or(Sort::Plain);
+                    let variable = self.variable(self.nodes[list[0]].kind, sort);
+                    for &member in &list {
+                        let is_join = matches!(data, TermData::Join(_));
+                        let (lower, upper) = if is_join { (member, variable) } else { (variable, member) };
+                        self.subtype(lower, upper, reason);
+                    }
+                    variable
+                }
+                TermData::Named(inner, var) => {
+                    self.subtype(nodes[inner], variables[var], reason);
+                    self.subtype(variables[var], nodes[inner], reason);
+                    variables[var]
+                }
+            };
+            nodes.push(node);
+            self.meter.spend(1 + self.nodes.len() + self.fields.len() - before)?;
+        }
+        for constraint in &tree.constraints {
+            let guard = constraint.guard.map(|(symbol, subject)| (symbol, nodes[subject]));
+            let reason = Reason::Given(origin_of(constraint.guard.map_or(constraint.lower, |(_, subject)| subject)));
+            self.state(Statement { guard, lower: nodes[constraint.lower], upper: nodes[constraint.upper], reason });
+        }
+        Ok(nodes)
+    }
+}
+
+impl Loader<'_> {
+    /// A state becomes a term if it can, and else a variable that [`constrain`](Self::constrain) deals with.
+    fn node(&mut self, state: StateId) -> NodeId {
+        let (graph, data) = (self.graph, self.graph.states[state]);
+        let recursive = match self.scratch.copies[state] {
+            Progress::Done(node) => return node,
+            Progress::Underway => true,
+            Progress::NotYet => false,
+        };
+        let node = match data.shape {
+            StateShape::Row(fields, tail) => {
+                let fields = fields.of(&graph.fields).iter();
+                let fields: Vec<_> =
+                    fields.map(|&(label, field)| (self.scratch.labels[label], self.node(field))).collect();
+                let tail = self.node(tail);
+                self.engine.row(fields, tail)
+            }
+            StateShape::Bounds(bounds) if recursive || bounds.len() > 1 || graph.is_linked(state) => {
+                self.variable(state)
+            }
+            StateShape::Bounds(_) => {
+                self.scratch.copies[state] = Progress::Underway;
+                let symbol = graph.symbol(&self.engine.signature, state);
+                let neutral = Bound { symbol, arguments: crate::index::Run::EMPTY, site: None };
+                let term = deeper(|| self.term(graph.bound(state).unwrap_or(neutral)));
+                if let Progress::Done(variable) = self.scratch.copies[state] { variable } else { term }
+            }
+        };
+        self.scratch.copies[state] = Progress::Done(node);
+        node
+    }
+
+    fn variable(&mut self, state: StateId) -> NodeId {
+        let (graph, data) = (self.graph, self.graph.states[state]);
+        // A state whose one constraint is a flow can be the variable at its other end.
+        if let ([flow], [], []) = (graph.flows_of(state), graph.bounds_of(state), graph.conditionals_of(state))
+            && data.sort == graph.states[flow.other].sort
+            && (data.sort == Sort::Plain || flow.across == Across::SameLabel)
+            && (data.polarity == Polarity::Negative || !self.is_mere_flow(flow.other))
+        {
+            return self.node(flow.other);
+        }
+        self.scratch.variables.push(state);
+        self.engine.variable(data.kind, data.sort)
+    }
+
+    fn is_mere_flow(&self, state: StateId) -> bool {
+        let graph = self.graph;
+        graph.flows_of(state).len() == 1 && graph.bounds_of(state).is_empty() && graph.conditionals_of(state).is_empty()
+    }
+
+    fn term(&mut self, bound: Bound) -> NodeId {
+        let start = self.scratch.arguments.len();
+        for &argument in bound.arguments.of(&self.graph.arguments) {
+            let node = self.node(argument);
+            self.scratch.arguments.push(node);
+        }
+        let origin = match bound.site {
+            Some(Site::Origin(own)) => Some(OriginId::new(self.placement.first_origin.index() + own.index())),
+            _ => self.placement.origin,
+        };
+        let term = self.engine.apply(bound.symbol, &self.scratch.arguments[start..], origin);
+        self.scratch.arguments.truncate(start);
+        term
+    }
+
+    /// Gives each variable its bounds, flows and conditionals, which may call for more variables.
+    fn constrain(&mut self) {
+        let (graph, reason) = (self.graph, Reason::Given(self.placement.origin));
+        while let Some(state) = self.scratch.variables.pop() {
+            let (own, negative) = (self.node(state), graph.states[state].polarity == Polarity::Negative);
+            for &bound in graph.bounds_of(state) {
+                let term = self.term(bound);
+                let (lower, upper) = if negative { (own, term) } else { (term, own) };
+                self.engine.subtype(lower, upper, reason);
+            }
+            if !negative {
+                continue;
+            }
+            // Where all labels are mixed, they pass through one plain variable.
+            let mut plain = None;
+            let mut source = |engine: &mut Engine, across| match across {
+                Across::AllLabels if graph.is_row(state) => *plain.get_or_insert_with(|| {
+                    let plain = engine.variable(graph.states[state].kind, Sort::Plain);
+                    engine.subtype(own, plain, reason);
+                    plain
+                }),
+                _ => own,
+            };
+            for flow in graph.flows_of(state) {
+                let (lower, upper) = (source(self.engine, flow.across), self.node(flow.other));
+                if lower != upper {
+                    self.engine.subtype(lower, upper, reason);
+                }
+            }
+            for conditional in graph.conditionals_of(state) {
+                let guard = Some((conditional.guard, source(self.engine, conditional.across)));
+                let (lower, upper) = (self.node(conditional.lower), self.node(conditional.upper));
+                self.engine.state(Statement { guard, lower, upper, reason });
+            }
+        }
+    }
+}

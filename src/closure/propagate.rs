@@ -1,0 +1,214 @@
+//! The closure rules (Def. 19) for constraints that are plain, or stand for one label.
+//!
+//! Lower bounds move forward along edges, toward variables that have a check downstream, and meet upper bounds and
+//! guards there. That does the work of rules 1 and 2 without storing what transitivity gives.
+
+use indexmap::map::Entry;
+
+use super::{
+    Arrival, ArrivalId, Change, Edge, EdgeId, Ends, Engine, Guard, GuardId, NodeId, Reason, Statement, Stop, Value,
+};
+use crate::index::Id;
+use crate::scheme::graph::Across;
+use crate::signature::Sort;
+
+impl Engine {
+    /// Applies the rules until nothing new follows. After an error the engine must be rolled back.
+    pub(crate) fn close(&mut self) -> Result<(), Stop> {
+        loop {
+            let steps = if self.done.edges < self.edges.len() {
+                self.done.edges += 1;
+                self.follow_edge(EdgeId::new(self.done.edges - 1))?
+            } else if self.done.arrivals < self.arrivals.len() {
+                self.done.arrivals += 1;
+                self.push_on(ArrivalId::new(self.done.arrivals - 1))
+            } else if let Some(&change) = self.changes.get(self.done.changes) {
+                self.done.changes += 1;
+                if let Change::Checked(variable) = change { self.pull_into(variable) } else { 0 }
+            } else if let Some(steps) = self.expand_next() {
+                steps
+            } else {
+                return Ok(self.meter.spend(0)?);
+            };
+            self.meter.spend(1 + steps)?;
+        }
+    }
+
+    pub(super) fn state_at_one_label(&mut self, Statement { guard, lower, upper, reason }: Statement) {
+        if self.holds_trivially(lower, upper) || lower == upper {
+            return;
+        }
+        let Some((symbol, subject)) = guard else { return self.add_edge(lower, upper, Across::SameLabel, reason) };
+        let id = self.guards.next_id();
+        let next = self.links_mut(subject).and_then(|links| links.guards.replace(id));
+        self.guards.push(Guard { symbol, subject, lower, upper, reason, fired: false, next });
+        if !self.is_variable(subject) {
+            return self.test(id, subject);
+        }
+        self.mark_checked(subject);
+        let mut next = self.first_arrival(subject);
+        while let Some(arrival) = next.map(|arrival| self.arrival(arrival)) {
+            self.test(id, arrival.term);
+            next = arrival.next;
+        }
+    }
+
+    /// Whether the symbols alone make `lower <= upper` true.
+    #[inline]
+    pub(super) fn holds_trivially(&self, lower: NodeId, upper: NodeId) -> bool {
+        match (self.head(lower), self.head(upper)) {
+            (Some((lower, left)), Some((upper, right))) => {
+                (left.is_empty() || right.is_empty()) && self.signature.leq(lower, upper)
+            }
+            (Some((lower, arguments)), None) => arguments.is_empty() && self.signature.is_bottom(lower),
+            (None, Some((upper, arguments))) => arguments.is_empty() && self.signature.is_top(upper),
+            (None, None) => false,
+        }
+    }
+
+    #[inline]
+    fn add_edge(&mut self, lower: NodeId, upper: NodeId, across: Across, reason: Reason) {
+        let (left, right) = (self.nodes[lower].sort, self.nodes[upper].sort);
+        let across = across.between(left, right);
+        let reflexive = lower == upper && (left == Sort::Plain || across == Across::SameLabel);
+        if reflexive || self.holds_trivially(lower, upper) {
+            return;
+        }
+        let id = EdgeId::new(self.edges.len());
+        let Entry::Vacant(entry) = self.edges.entry(Ends { lower, upper, across }) else { return };
+        let edge = entry.insert(Edge { reason, next_below: None, next_above: None });
+        if let super::NodeShape::Variable(links) = &mut self.nodes[lower].shape {
+            edge.next_above = links.above.replace(id);
+        }
+        if let super::NodeShape::Variable(links) = &mut self.nodes[upper].shape {
+            edge.next_below = links.below.replace(id);
+        }
+    }
+
+    #[inline]
+    fn first_arrival(&self, variable: NodeId) -> Option<ArrivalId> {
+        self.links(variable).and_then(|links| links.arrivals)
+    }
+
+    #[inline]
+    fn mark_checked(&mut self, variable: NodeId) {
+        if self.links_mut(variable).is_some_and(|links| !std::mem::replace(&mut links.checked, true)) {
+            self.changes.push(Change::Checked(variable));
+        }
+    }
+
+    fn follow_edge(&mut self, edge: EdgeId) -> Result<usize, Stop> {
+        let ends = self.ends(edge);
+        match self.links(ends.upper) {
+            None if !self.is_variable(ends.lower) => self.decompose(edge, ends),
+            Some(links) if !links.checked => Ok(0),
+            _ => Ok(self.send_along(edge, ends)),
+        }
+    }
+
+    /// Sends all that is known to be below the lower end of an edge to its upper end, which is checked.
+    fn send_along(&mut self, edge: EdgeId, ends: Ends) -> usize {
+        if !self.is_variable(ends.lower) {
+            self.deliver(ends.lower, Across::SameLabel, None, edge, ends);
+            return 0;
+        }
+        self.mark_checked(ends.lower);
+        let (mut next, mut steps) = (self.first_arrival(ends.lower), 0);
+        while let Some(id) = next {
+            let (across, arrival) = self.carried(id);
+            self.deliver(arrival.term, across, Some(id), edge, ends);
+            (next, steps) = (arrival.next, steps + 1);
+        }
+        steps
+    }
+
+    /// A variable has become checked: fetches what was waiting below it.
+    fn pull_into(&mut self, variable: NodeId) -> usize {
+        let (mut next, mut steps) = (self.links(variable).and_then(|links| links.below), 0);
+        while let Some(id) = next {
+            let (ends, edge) = self.edge(id);
+            (next, steps) = (edge.next_below, steps + 1 + self.send_along(id, ends));
+        }
+        steps
+    }
+
+    #[inline]
+    fn carried(&self, id: ArrivalId) -> (Across, Arrival) {
+        let across = match self.arrivals.keys()[id.index()].1 {
+            Value::Term(_, across) => across,
+            Value::Atom(_) => Across::AllLabels,
+        };
+        (across, self.arrival(id))
+    }
+
+    /// Sends a bound that has just arrived along each edge that leads to a check, and past each guard.
+    fn push_on(&mut self, id: ArrivalId) -> usize {
+        let ((across, arrival), variable) = (self.carried(id), self.arrivals.keys()[id.index()].0);
+        let Some(&links) = self.links(variable) else { return 0 };
+        let (mut edges, mut guards, mut steps) = (links.above, links.guards, 0);
+        while let Some(edge) = edges {
+            let (ends, data) = self.edge(edge);
+            if self.links(ends.upper).is_none_or(|links| links.checked) {
+                self.deliver(arrival.term, across, Some(id), edge, ends);
+            }
+            (edges, steps) = (data.next_above, steps + 1);
+        }
+        while let Some(guard) = guards {
+            self.test(guard, arrival.term);
+            (guards, steps) = (self.guards[guard].next, steps + 1);
+        }
+        steps
+    }
+
+    /// Takes the lower bound `term` over one edge. Once it has passed a plain variable, it mixes labels.
+    #[inline]
+    fn deliver(&mut self, term: NodeId, across: Across, previous: Option<ArrivalId>, edge: EdgeId, ends: Ends) {
+        let across = across.min(ends.across).between(self.nodes[term].sort, Sort::Row);
+        let Some(links) = self.links(ends.upper) else {
+            return previous.into_iter().for_each(|it| self.add_edge(term, ends.upper, across, Reason::Met(it, edge)));
+        };
+        let value = match self.head(term) {
+            Some((symbol, arguments)) if arguments.is_empty() => Value::Atom(symbol),
+            _ => Value::Term(term, across),
+        };
+        let (id, next) = (ArrivalId::new(self.arrivals.len()), links.arrivals);
+        let Entry::Vacant(entry) = self.arrivals.entry((ends.upper, value)) else { return };
+        entry.insert(Arrival { term, edge, previous, next });
+        self.links_mut(ends.upper).into_iter().for_each(|links| links.arrivals = Some(id));
+    }
+
+    /// Rule 3.
+    fn test(&mut self, id: GuardId, term: NodeId) {
+        let guard = self.guards[id];
+        if !guard.fired && self.head(term).is_some_and(|(symbol, _)| self.signature.leq(guard.symbol, symbol)) {
+            self.guards[id].fired = true;
+            self.changes.push(Change::Fired(id));
+            self.add_edge(guard.lower, guard.upper, Across::SameLabel, Reason::Fired(id, term));
+        }
+    }
+
+    /// Def. 18.
+    fn decompose(&mut self, edge: EdgeId, ends: Ends) -> Result<usize, Stop> {
+        let (Some((lower, left)), Some((upper, right))) = (self.head(ends.lower), self.head(ends.upper)) else {
+            return Ok(0);
+        };
+        if !self.signature.leq(lower, upper) {
+            return Err(Stop::Clash(edge));
+        }
+        for (position, at) in left.range().enumerate() {
+            let slot = self.signature.slots(lower)[position];
+            let other = if lower == upper { Some(position) } else { self.signature.position(upper, &slot) };
+            let Some(other) = other else { continue };
+            let (mut lower, mut upper) = (self.arguments[at], right.of(&self.arguments)[other]);
+            if slot.contravariant {
+                std::mem::swap(&mut lower, &mut upper);
+            }
+            let reason = Reason::Argument(edge, position as u32);
+            match slot.sort {
+                Sort::Plain => self.add_edge(lower, upper, ends.across, reason),
+                Sort::Row => drop(self.row_constraints.push(Statement { guard: None, lower, upper, reason })),
+            }
+        }
+        Ok(left.len())
+    }
+}

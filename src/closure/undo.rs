@@ -1,0 +1,84 @@
+//! Going back to an earlier closed state: each table is cut back, and its entries unlinked newest first.
+
+use super::{Change, Cursors, Engine, GuardId, MentionId, NodeId};
+use crate::index::{Id, shorten};
+
+/// The lengths of the tables of a closed engine.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mark {
+    nodes: usize,
+    arguments: usize,
+    fields: usize,
+    guards: usize,
+    mentions: usize,
+    done: Cursors,
+}
+
+impl Mark {
+    /// The first node made after the mark.
+    pub(crate) fn first_node(&self) -> NodeId {
+        NodeId::new(self.nodes)
+    }
+}
+
+impl Engine {
+    #[inline]
+    pub(crate) fn mark(&self) -> Mark {
+        debug_assert_eq!((self.done.edges, self.done.row_constraints), (self.edges.len(), self.row_constraints.len()));
+        Mark {
+            nodes: self.nodes.len(),
+            arguments: self.arguments.len(),
+            fields: self.fields.len(),
+            guards: self.guards.len(),
+            mentions: self.mentions.len(),
+            done: self.done,
+        }
+    }
+
+    /// Undoes everything since `mark`.
+    pub(crate) fn roll_back(&mut self, mark: &Mark) {
+        for at in (mark.done.edges..self.edges.len()).rev() {
+            let (ends, edge) = self.edge(Id::new(at));
+            self.links_mut(ends.lower).into_iter().for_each(|links| links.above = edge.next_above);
+            self.links_mut(ends.upper).into_iter().for_each(|links| links.below = edge.next_below);
+        }
+        for at in (mark.done.arrivals..self.arrivals.len()).rev() {
+            let (variable, next) = (self.arrivals.keys()[at].0, self.arrivals[at].next);
+            self.links_mut(variable).into_iter().for_each(|links| links.arrivals = next);
+        }
+        for at in (mark.guards..self.guards.len()).rev() {
+            let guard = self.guards[GuardId::new(at)];
+            self.links_mut(guard.subject).into_iter().for_each(|links| links.guards = guard.next);
+        }
+        for at in (mark.mentions..self.mentions.len()).rev() {
+            let (variable, _, older) = self.mentions[MentionId::new(at)];
+            self.links_mut(variable).into_iter().for_each(|links| links.mentions = older);
+        }
+        for (&(row, _), &(_, older)) in self.projections[mark.done.projections..].iter().rev() {
+            self.nodes[row].projections = older;
+        }
+        for at in mark.done.changes..self.changes.len() {
+            match self.changes[at] {
+                Change::Checked(variable) => self.links_mut(variable).into_iter().for_each(|it| it.checked = false),
+                Change::Fired(guard) => self.guards[guard].fired = false,
+            }
+        }
+        self.discard(mark);
+    }
+
+    /// Undoes everything since `mark`, given that none of it touches an older variable.
+    pub(crate) fn discard(&mut self, mark: &Mark) {
+        self.nodes.truncate(mark.nodes);
+        self.arguments.truncate(mark.arguments);
+        self.fields.truncate(mark.fields);
+        self.guards.truncate(mark.guards);
+        self.mentions.truncate(mark.mentions);
+        self.changes.truncate(mark.done.changes);
+        self.row_constraints.truncate(mark.done.row_constraints);
+        shorten(&mut self.edges, mark.done.edges);
+        shorten(&mut self.arrivals, mark.done.arrivals);
+        shorten(&mut self.projections, mark.done.projections);
+        shorten(&mut self.instances, mark.done.instances);
+        self.done = mark.done;
+    }
+}

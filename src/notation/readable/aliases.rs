@@ -1,0 +1,80 @@
+//! Putting the signature's aliases in place of the forms that they stand for.
+
+use super::forms::{FormId, Forms, Head};
+use crate::index::{Arena, Id, Run};
+use crate::scheme::graph::Graph;
+use crate::signature::terms::{Alias, TermData, TermId, VarId};
+use crate::signature::{Label, Signature, Sort};
+use crate::stack::deeper;
+
+/// Where several aliases fit, the one with the largest body wins, and then the one declared last.
+pub(super) fn abbreviate(signature: &Signature, graph: &Graph, labels: &[Label], forms: &mut Forms) {
+    let mut found = Vec::new();
+    for (form, data) in forms.all.iter() {
+        if !matches!(data.head, Head::Apply(_)) || data.sort == Sort::Row {
+            continue;
+        }
+        let fits = signature.aliases().iter().filter_map(|(id, alias)| {
+            let mut matching =
+                Matching { graph, labels, forms, alias, bound: alias.terms.vars.ids().map(|_| None).collect() };
+            let arguments: Vec<FormId> = matching
+                .fits(alias.body, form)
+                .then(|| alias.parameters.iter().filter_map(|&it| matching.bound[it]).collect())?;
+            (!arguments.contains(&form)).then_some((alias.terms.data.len(), id, arguments))
+        });
+        found.extend(fits.max().map(|(_, id, arguments)| (form, id, arguments)));
+    }
+    for (form, id, arguments) in found {
+        (forms.all[form].head, forms.all[form].children) =
+            (Head::Alias(id), Run::append(&mut forms.children, arguments));
+    }
+}
+
+struct Matching<'a> {
+    graph: &'a Graph,
+    labels: &'a [Label],
+    forms: &'a Forms,
+    alias: &'a Alias,
+    bound: Arena<VarId, Option<FormId>>,
+}
+
+impl Matching<'_> {
+    /// Equal forms are one node, so a recursive body fits if its variable meets the form that it names again.
+    fn fits(&mut self, term: TermId, form: FormId) -> bool {
+        let (terms, data, children) = (&self.alias.terms, self.forms.all[form], self.forms.children(form));
+        let mut bind = |var: VarId| terms.vars[var].sort >= data.sort && *self.bound[var].get_or_insert(form) == form;
+        match (terms.data[term], data.head) {
+            (TermData::Var(var), _) => bind(var),
+            (TermData::Named(inner, var), _) => bind(var) && deeper(|| self.fits(inner, form)),
+            (TermData::Uniform(inner) | TermData::Kinded(inner, _), _) => deeper(|| self.fits(inner, form)),
+            (TermData::Apply(own, arguments), Head::Apply(symbol)) => {
+                own == symbol
+                    && arguments
+                        .of(&terms.lists)
+                        .iter()
+                        .zip(children)
+                        .all(|(&term, &form)| deeper(|| self.fits(term, form)))
+            }
+            (TermData::Row(fields, tail), _) => {
+                let listed = match data.head {
+                    Head::Row(state) => self.graph.row(state).map_or(&[][..], |(listed, _)| listed),
+                    _ => &[],
+                };
+                let rest = children.last().copied().filter(|_| !listed.is_empty()).unwrap_or(form);
+                let (fields, mut used) = (fields.of(&terms.fields), 0);
+                // A field that the scheme leaves to a uniform tail may be spelt out in the alias.
+                let fits = fields.iter().all(|(label, term)| {
+                    match listed.binary_search_by(|it| self.labels[it.0.index()].cmp(label)) {
+                        Ok(position) => {
+                            used += 1;
+                            deeper(|| self.fits(*term, children[position]))
+                        }
+                        Err(_) => self.forms.all[rest].sort == Sort::Plain && deeper(|| self.fits(*term, rest)),
+                    }
+                });
+                fits && used == listed.len() && deeper(|| self.fits(tail, rest))
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! Writing forms out as a tree: the roots, then the constraints of each variable in the order of their names.
+
+use super::forms::{FormId, Forms, Head};
+use super::sharing::{self, Usage};
+use super::variables::{CLASSES, VariableId, Variables};
+use crate::index::{Arena, Id};
+use crate::notation::writer::Writer;
+use crate::scheme::graph::{Graph, Root, StateId};
+use crate::scheme::{Polarity, Tree};
+use crate::signature::terms::{TermData, TermId, VarId};
+use crate::signature::{Label, Signature, Sort, SymbolId};
+use crate::stack::deeper;
+
+/// A scheme with all its choices made.
+#[derive(Clone, Copy)]
+pub(super) struct Plan<'a> {
+    pub(super) signature: &'a Signature,
+    pub(super) graph: &'a Graph,
+    pub(super) labels: &'a [Label],
+    pub(super) variables: &'a Variables<'a>,
+    pub(super) forms: &'a Forms,
+}
+
+/// A constraint between forms: the guard and its subject, then the two sides.
+type Line = (Option<(SymbolId, FormId)>, FormId, FormId);
+
+impl Plan<'_> {
+    /// The constraints that `variable` carries.
+    fn lines(&self, variable: VariableId, lines: &mut Vec<Line>) {
+        let (data, own) = (self.variables.all[variable], Forms::of_variable(variable));
+        let oriented = |state: StateId, part| match self.graph.states[state].polarity {
+            Polarity::Positive => (None, part, own),
+            Polarity::Negative => (None, own, part),
+        };
+        for state in data.is.into_iter().flatten() {
+            let others = self.variables.parts(state).filter(|&part| part != variable).map(Forms::of_variable);
+            lines.extend(
+                others.chain(self.graph.bound(state).map(|_| self.forms.of_bound(state))).map(|it| oriented(state, it)),
+            );
+        }
+        if data.is_enclosing && data.sort == Sort::Row {
+            let rows = self.variables.enclosing.iter().filter(|it| it.1 == variable);
+            lines.extend(rows.map(|&(state, _)| oriented(state, self.forms.of_state(state))));
+        }
+        let conditionals = data.subject.into_iter().flat_map(|subject| self.graph.conditionals_of(subject));
+        for it in conditionals.filter(|it| CLASSES.contains(&(it.across, data.sort))) {
+            lines.push((Some((it.guard, own)), self.forms.of_state(it.lower), self.forms.of_state(it.upper)));
+        }
+    }
+
+    /// The tree of `roots`. With `whole`, it has all the constraints, and else those that the roots lead to.
+    pub(super) fn emit(self, roots: &[Root], whole: bool, names: &mut Names) -> Tree {
+        let mut lines = Vec::new();
+        self.variables.all.ids().for_each(|variable| self.lines(variable, &mut lines));
+        let sides = lines.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
+        let usage = sharing::usage(
+            self.signature,
+            self.forms,
+            roots.iter().map(|it| self.forms.of_state(it.state)).chain(sides),
+        );
+        let mut emitter = Emitter {
+            plan: self,
+            writer: Writer::new(self.signature),
+            usage,
+            vars: self.forms.all.ids().map(|_| None).collect(),
+            mentioned: Vec::new(),
+            stack: Vec::new(),
+            names,
+        };
+        for root in roots {
+            let term = emitter.term(self.forms.of_state(root.state), Sort::Plain);
+            emitter.writer.tree.roots.push((term, self.graph.states[root.state].polarity));
+        }
+        if !lines.is_empty() {
+            emitter.constraints(whole, &mut lines);
+        }
+        emitter.writer.finish()
+    }
+}
+
+/// The numbers that forms were named with in earlier trees of one scheme.
+#[derive(Default)]
+pub(super) struct Names {
+    numbers: crate::index::Table<FormId, u32>,
+    counts: [u32; 2],
+    is_kept: bool,
+}
+
+impl Names {
+    pub(super) fn kept() -> Self {
+        Self { is_kept: true, ..Self::default() }
+    }
+}
+
+struct Emitter<'a> {
+    plan: Plan<'a>,
+    writer: Writer,
+    usage: Arena<FormId, Usage>,
+    vars: Arena<FormId, Option<VarId>>,
+    /// The variables in the order of their first mention.
+    mentioned: Vec<VariableId>,
+    stack: Vec<TermId>,
+    names: &'a mut Names,
+}
+
+impl Emitter<'_> {
+    fn constraints(&mut self, whole: bool, lines: &mut Vec<Line>) {
+        let (variables, forms) = (self.plan.variables, self.plan.forms);
+        let mut rest = variables.enclosing.iter().map(|it| it.1).chain(variables.all.ids()).filter(|_| whole);
+        let (mut next, mut done) = (0, variables.all.ids().map(|_| false).collect::<Arena<VariableId, bool>>());
+        loop {
+            let mentioned = self.mentioned.get(next).copied();
+            next += usize::from(mentioned.is_some());
+            let Some(variable) = mentioned.or_else(|| rest.next()) else { return };
+            lines.clear();
+            if !std::mem::replace(&mut done[variable], true) {
+                self.plan.lines(variable, lines);
+            }
+            for &(guard, lower, upper) in lines.iter() {
+                let sides = guard.map(|(_, subject)| subject).into_iter().chain([lower, upper]);
+                let sort = sides.map(|side| forms.all[side].sort).max().unwrap_or(Sort::Plain);
+                let guard = guard.map(|(symbol, subject)| (symbol, self.term(subject, sort)));
+                let (lower, upper) = (self.term(lower, sort), self.term(upper, sort));
+                self.writer.constrain(guard, lower, upper);
+            }
+        }
+    }
+
+    fn var(&mut self, form: FormId) -> VarId {
+        if let Some(var) = self.vars[form] {
+            return var;
+        }
+        let data = self.plan.forms.all[form];
+        let variable = if let Head::Variable(variable) = data.head { Some(variable) } else { None };
+        self.mentioned.extend(variable);
+        let is_enclosing = variable.is_some_and(|variable| self.plan.variables.all[variable].is_enclosing);
+        let var = if self.names.is_kept {
+            let count = &mut self.names.counts[usize::from(is_enclosing)];
+            let number = *self.names.numbers.entry(form).or_insert_with(|| std::mem::replace(count, *count + 1));
+            self.writer.numbered(data.kind, data.sort, is_enclosing, number)
+        } else {
+            self.writer.variable(data.kind, data.sort, is_enclosing)
+        };
+        self.vars[form] = Some(var);
+        var
+    }
+
+    /// `all` goes as far inside as it can: a plain form that lifts is written as a row of its parts.
+    fn term(&mut self, form: FormId, wanted: Sort) -> TermId {
+        let data = self.plan.forms.all[form];
+        let is_named = self.usage[form].is_named;
+        if matches!(data.head, Head::Variable(_)) || is_named && !self.usage[form].take_first_use() {
+            let var = self.var(form);
+            return self.writer.mention(var, wanted);
+        }
+        let lifts = match data.head {
+            Head::Apply(symbol) => self.plan.signature.symbol_at(symbol).lifts(),
+            Head::Alias(_) => false,
+            _ => true,
+        };
+        let own = if lifts && !is_named { wanted } else { data.sort };
+        let mut term = deeper(|| self.compound(form, own));
+        if is_named {
+            let var = self.var(form);
+            term = self.writer.add(TermData::Named(term, var));
+        }
+        self.writer.at_sort(term, own, wanted)
+    }
+
+    fn compound(&mut self, form: FormId, sort: Sort) -> TermId {
+        let Plan { signature, graph, labels, forms, .. } = self.plan;
+        let (head, mut children, start) = (forms.all[form].head, forms.children(form), self.stack.len());
+        let mut ordered = Vec::new();
+        if let Head::Lattice(_) = head {
+            ordered.extend(children);
+            let rank = |&it: &FormId| {
+                (!matches!(forms.all[it].head, Head::Variable(_)), self.vars[it].is_none(), self.vars[it])
+            };
+            ordered.sort_by_key(rank);
+            children = &ordered;
+        }
+        for (position, &child) in children.iter().enumerate() {
+            let wanted = match head {
+                Head::Apply(symbol) => signature.slots(symbol)[position].sort.max(sort),
+                Head::Row(_) if position + 1 < children.len() => Sort::Plain,
+                Head::Alias(alias) => signature.aliases()[alias].sort_of(position),
+                _ => sort,
+            };
+            let repeated =
+                self.stack.last().copied().filter(|_| sharing::is_other_half(signature, forms, form, position));
+            let term = repeated.unwrap_or_else(|| self.term(child, wanted));
+            self.stack.push(term);
+        }
+        let terms = &mut self.writer.tree.terms;
+        if let Head::Row(state) = head {
+            let listed =
+                graph.row(state).map_or(&[][..], |(fields, _)| fields).iter().map(|it| labels[it.0.index()].clone());
+            let (fields, tail) =
+                (listed.zip(self.stack[start..].iter().copied()).collect(), self.stack[self.stack.len() - 1]);
+            self.stack.truncate(start);
+            return self.writer.row(fields, tail);
+        }
+        let list = terms.list(self.stack.drain(start..));
+        let data = match head {
+            Head::Apply(symbol) => TermData::Apply(symbol, list),
+            Head::Alias(alias) => {
+                let arguments = list.of(&terms.lists).to_vec();
+                TermData::Alias(alias, list, terms.expand(&signature.aliases()[alias], &arguments))
+            }
+            Head::Lattice(Polarity::Positive) => TermData::Join(list),
+            _ => TermData::Meet(list),
+        };
+        self.writer.add(data)
+    }
+}

@@ -1,0 +1,203 @@
+//! Constraints as they stand after one of the paper's passes, with nothing done to make them readable.
+
+use super::writer::Writer;
+use crate::closure::{Engine, NodeId, NodeShape};
+use crate::index::{Arena, Id, Table};
+use crate::scheme::graph::{Across, EnclosingId, Graph, StateId};
+use crate::scheme::simplified::SchemeData;
+use crate::scheme::{Polarity, Tree};
+use crate::signature::terms::{TermData, TermId, VarId};
+use crate::signature::{Label, Sort};
+use crate::simplify::polarity::Region;
+use crate::stack::deeper;
+
+/// A variable for each state, with its bounds, flows and conditionals.
+pub(crate) fn of_graph<O>(scheme: &SchemeData<O>) -> Tree {
+    let graph = &scheme.graph;
+    let mut states =
+        States { writer: Writer::new(&scheme.signature), graph, labels: &scheme.labels, names: Table::default() };
+    let mut enclosing = Table::<EnclosingId, VarId>::default();
+    for root in &graph.roots {
+        let data = graph.states[root.state];
+        let Some(id) = root.enclosing else {
+            let term = states.term(root.state, data.sort);
+            states.writer.tree.roots.push((term, data.polarity));
+            continue;
+        };
+        let outer = *enclosing.entry(id).or_insert_with(|| states.writer.variable(data.kind, data.sort, true));
+        let (outer, inner) = (states.writer.mention(outer, data.sort), states.term(root.state, data.sort));
+        let (lower, upper) = if data.polarity == Polarity::Negative { (outer, inner) } else { (inner, outer) };
+        states.writer.constrain(None, lower, upper);
+    }
+    let mut next = 0;
+    while let Some((&state, _)) = states.names.get_index(next) {
+        states.constrain(state);
+        next += 1;
+    }
+    states.writer.finish()
+}
+
+struct States<'a> {
+    writer: Writer,
+    graph: &'a Graph,
+    labels: &'a [Label],
+    names: Table<StateId, VarId>,
+}
+
+impl States<'_> {
+    fn term(&mut self, state: StateId, sort: Sort) -> TermId {
+        if let Some((fields, tail)) = self.graph.row(state) {
+            let fields = fields
+                .iter()
+                .map(|&(label, it)| (self.labels[label.index()].clone(), self.term(it, Sort::Plain)))
+                .collect();
+            let tail = self.term(tail, Sort::Row);
+            return self.writer.row(fields, tail);
+        }
+        let data = self.graph.states[state];
+        let var = *self.names.entry(state).or_insert_with(|| self.writer.variable(data.kind, data.sort, false));
+        self.writer.mention(var, sort)
+    }
+
+    fn constrain(&mut self, state: StateId) {
+        let (graph, data) = (self.graph, self.graph.states[state]);
+        for bound in graph.bounds_of(state) {
+            let slots = self.writer.tree.signature.slots(bound.symbol).to_vec();
+            let own = if self.writer.tree.signature.symbol_at(bound.symbol).lifts() { data.sort } else { Sort::Plain };
+            let arguments = slots.iter().zip(bound.arguments.of(&graph.arguments));
+            let arguments: Vec<TermId> = arguments.map(|(slot, &it)| self.term(it, slot.sort.max(own))).collect();
+            let term = self.writer.tree.terms.apply(bound.symbol, arguments);
+            let (term, variable) = (self.writer.at_sort(term, own, data.sort), self.term(state, data.sort));
+            let (lower, upper) = if data.polarity == Polarity::Positive { (term, variable) } else { (variable, term) };
+            self.writer.constrain(None, lower, upper);
+        }
+        let mut plain = None;
+        for flow in graph.flows_of(state).iter().filter(|_| data.polarity == Polarity::Negative) {
+            let sort = data.sort.max(graph.states[flow.other].sort);
+            let (lower, upper) =
+                (self.source(state, flow.across, &[flow.other], sort, &mut plain), self.term(flow.other, sort));
+            self.writer.constrain(None, lower, upper);
+        }
+        for it in graph.conditionals_of(state) {
+            let sort = data.sort.max(graph.states[it.lower].sort).max(graph.states[it.upper].sort);
+            let subject = self.source(state, it.across, &[it.lower, it.upper], sort, &mut plain);
+            let (lower, upper) = (self.term(it.lower, sort), self.term(it.upper, sort));
+            self.writer.constrain(Some((it.guard, subject)), lower, upper);
+        }
+    }
+
+    /// `state`, or a `plain` variable above it if it is a row whose labels all reach all labels of `others`.
+    fn source(
+        &mut self,
+        state: StateId,
+        across: Across,
+        others: &[StateId],
+        sort: Sort,
+        plain: &mut Option<VarId>,
+    ) -> TermId {
+        if across == Across::SameLabel || !self.graph.is_row(state) || !others.iter().any(|&it| self.graph.is_row(it)) {
+            return self.term(state, sort);
+        }
+        let var = *plain.get_or_insert_with(|| {
+            let var = self.writer.variable(self.graph.states[state].kind, Sort::Plain, false);
+            let (lower, upper) = (self.term(state, Sort::Row), self.writer.mention(var, Sort::Row));
+            self.writer.constrain(None, lower, upper);
+            var
+        });
+        self.writer.mention(var, sort)
+    }
+}
+
+/// The edges and waiting conditionals of a region, with rows as they have been expanded; and each node's variable.
+pub(crate) fn of_engine(engine: &Engine, region: Region<'_>) -> (Tree, Vec<(NodeId, VarId)>) {
+    let is_local = |node: NodeId| node >= region.first;
+    let edges = engine
+        .all_ends()
+        .filter(|it| is_local(it.lower) && (engine.is_variable(it.lower) || engine.is_variable(it.upper)));
+    let guards =
+        engine.guards.values().iter().filter(|it| is_local(it.subject) && !it.fired && engine.is_variable(it.subject));
+    let mut uses: Arena<NodeId, usize> = engine.nodes.ids().map(|_| 0).collect();
+    let sides =
+        edges.clone().flat_map(|it| [it.lower, it.upper]).chain(guards.clone().flat_map(|it| [it.lower, it.upper]));
+    let inner = engine.arguments.iter().copied().chain(engine.fields.iter().map(|&(_, field)| field));
+    sides.chain(inner).chain(region.roots.iter().map(|root| root.0)).for_each(|node| uses[node] += 1);
+    let mut nodes = Nodes { writer: Writer::new(&engine.signature), engine, region, uses, names: Table::default() };
+    for &(root, polarity) in region.roots {
+        let term = nodes.term(root, Sort::Plain);
+        nodes.writer.tree.roots.push((term, polarity));
+    }
+    let sort = |node: NodeId| engine.nodes[node].sort;
+    for edge in edges {
+        let own = sort(edge.lower).max(sort(edge.upper));
+        let mut lower = nodes.term(edge.lower, own);
+        if edge.across == Across::AllLabels && sort(edge.lower).min(sort(edge.upper)) == Sort::Row {
+            let plain = nodes.writer.variable(engine.nodes[edge.lower].kind, Sort::Plain, false);
+            let upper = nodes.writer.mention(plain, Sort::Row);
+            nodes.writer.constrain(None, lower, upper);
+            lower = nodes.writer.mention(plain, Sort::Row);
+        }
+        let upper = nodes.term(edge.upper, own);
+        nodes.writer.constrain(None, lower, upper);
+    }
+    for guard in guards {
+        let own = sort(guard.subject).max(sort(guard.lower)).max(sort(guard.upper));
+        let [subject, lower, upper] = [guard.subject, guard.lower, guard.upper].map(|node| nodes.term(node, own));
+        nodes.writer.constrain(Some((guard.symbol, subject)), lower, upper);
+    }
+    (nodes.writer.finish(), nodes.names.into_iter().collect())
+}
+
+struct Nodes<'a> {
+    writer: Writer,
+    engine: &'a Engine,
+    region: Region<'a>,
+    uses: Arena<NodeId, usize>,
+    names: Table<NodeId, VarId>,
+}
+
+impl Nodes<'_> {
+    /// A term that has terms inside it and is used twice gets a name, so that the text is linear in the graph.
+    fn term(&mut self, node: NodeId, wanted: Sort) -> TermId {
+        let (engine, data) = (self.engine, self.engine.nodes[node]);
+        let NodeShape::Apply(symbol, arguments) = data.shape else {
+            let name = || self.writer.variable(data.kind, data.sort, self.region.stand_ins.contains(&node));
+            let var = *self.names.entry(node).or_insert_with(name);
+            return self.writer.mention(var, wanted);
+        };
+        if let Some(&var) = self.names.get(&node) {
+            return self.writer.mention(var, wanted);
+        }
+        let (arguments, mut terms) = (arguments.of(&engine.arguments), Vec::new());
+        let is_leaf =
+            |&it: &NodeId| engine.is_variable(it) || engine.head(it).is_some_and(|(_, inner)| inner.is_empty());
+        let lifts = engine.signature.symbol_at(symbol).lifts();
+        let is_named = self.uses[node] > 1 && !(lifts && arguments.iter().all(is_leaf));
+        let own = if lifts && !is_named { wanted } else { data.sort };
+        for (position, (slot, &argument)) in engine.signature.slots(symbol).iter().zip(arguments).enumerate() {
+            let is_other_half = position > 0
+                && arguments[position - 1] == argument
+                && slot.parameter == engine.signature.slots(symbol)[position - 1].parameter;
+            terms.push(deeper(|| match slot.sort {
+                _ if is_other_half => terms[position - 1],
+                Sort::Plain => self.term(argument, own),
+                Sort::Row => self.row(argument),
+            }));
+        }
+        let mut term = self.writer.tree.terms.apply(symbol, terms);
+        if is_named {
+            let var = self.writer.variable(data.kind, data.sort, false);
+            self.names.insert(node, var);
+            term = self.writer.add(TermData::Named(term, var));
+        }
+        self.writer.at_sort(term, own, wanted)
+    }
+
+    fn row(&mut self, row: NodeId) -> TermId {
+        let engine = self.engine;
+        let mut fields: Vec<_> = engine.all_fields(row).map(|(label, field)| (engine.label(label), field)).collect();
+        fields.sort_unstable();
+        let fields = fields.into_iter().map(|(label, field)| (label.clone(), self.term(field, Sort::Plain))).collect();
+        let tail = self.term(engine.split(row).1, Sort::Row);
+        self.writer.row(fields, tail)
+    }
+}

@@ -1,0 +1,83 @@
+//! Building a tree for output. Terms are added in the order of the text, so variables get their names in that order.
+
+use super::kinds::Kinds;
+use crate::index::{Id, Run};
+use crate::scheme::Tree;
+use crate::scheme::tree::ConstraintData;
+use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
+use crate::signature::{KindId, Label, Signature, Sort, SymbolId};
+
+pub(super) struct Writer {
+    pub(super) tree: Tree,
+    quantified: u32,
+    enclosing: u32,
+}
+
+impl Writer {
+    pub(super) fn new(signature: &Signature) -> Self {
+        Self { tree: Tree::new(signature), quantified: 0, enclosing: 0 }
+    }
+
+    pub(super) fn variable(&mut self, kind: KindId, sort: Sort, is_enclosing: bool) -> VarId {
+        let count = if is_enclosing { &mut self.enclosing } else { &mut self.quantified };
+        let number = std::mem::replace(count, *count + 1);
+        self.numbered(kind, sort, is_enclosing, number)
+    }
+
+    pub(super) fn numbered(&mut self, kind: KindId, sort: Sort, is_enclosing: bool, number: u32) -> VarId {
+        let name = if is_enclosing { VarName::Enclosing(number) } else { VarName::Numbered(number) };
+        self.tree.terms.vars.push(VarData { name, kind, sort })
+    }
+
+    pub(super) fn add(&mut self, data: TermData) -> TermId {
+        self.tree.terms.data.push(data)
+    }
+
+    /// `term`, which has sort `own`, where sort `wanted` is needed.
+    pub(super) fn at_sort(&mut self, term: TermId, own: Sort, wanted: Sort) -> TermId {
+        if own < wanted { self.add(TermData::Uniform(term)) } else { term }
+    }
+
+    pub(super) fn mention(&mut self, var: VarId, wanted: Sort) -> TermId {
+        let term = self.add(TermData::Var(var));
+        self.at_sort(term, self.tree.terms.vars[var].sort, wanted)
+    }
+
+    /// `fields` are sorted by label.
+    pub(super) fn row(&mut self, fields: Vec<(Label, TermId)>, tail: TermId) -> TermId {
+        if fields.is_empty() {
+            return tail;
+        }
+        let fields = Run::append(&mut self.tree.terms.fields, fields);
+        self.add(TermData::Row(fields, tail))
+    }
+
+    pub(super) fn constrain(&mut self, guard: Option<(SymbolId, TermId)>, lower: TermId, upper: TermId) {
+        self.tree.constraints.push(ConstraintData { guard, lower, upper });
+    }
+
+    pub(super) fn finish(self) -> Tree {
+        annotate(self.tree)
+    }
+}
+
+/// Writes the kind on a root or on a side of a constraint, where a reader would infer another.
+fn annotate(mut tree: Tree) -> Tree {
+    let signature = tree.signature.clone();
+    if tree.constraints.is_empty() && tree.roots.iter().all(|&(root, _)| tree.terms.kind(&signature, root).index() == 0)
+    {
+        return tree;
+    }
+    let Ok(mut kinds) = Kinds::infer(&signature, &tree) else { return tree };
+    let Tree { terms, roots, constraints, .. } = &mut tree;
+    let sides =
+        constraints.iter_mut().flat_map(|it| it.guard.iter_mut().map(|(_, subject)| subject).chain([&mut it.lower]));
+    for term in roots.iter_mut().map(|(root, _)| root).chain(sides) {
+        let kind = terms.kind(&signature, *term);
+        if kinds.of(*term) != kind {
+            kinds.settle(*term, kind);
+            *term = terms.data.push(TermData::Kinded(*term, kind));
+        }
+    }
+    tree
+}

@@ -1,0 +1,303 @@
+//! A scheme with no bipolar variable, made of small terms (Defs. 16 and 21): the form that the passes work on.
+//!
+//! A *state* is a variable with one polarity. A positive state has only lower bounds, a negative state only upper
+//! bounds and conditionals, and a *flow* leads from a negative state to a positive one. So a graph is always closed.
+//!
+//! A row parameter holds a state of shape [`StateShape::Row`]. A state of sort row stands for each label that the
+//! rows above it do not list. A plain state in its place is uniform. States of sort row that are connected label by
+//! label form a *component*, and all the rows whose tails are in one component list the same labels.
+
+use super::Polarity;
+use crate::index::{Arena, Run, id};
+use crate::signature::{KindId, Signature, Sort, SymbolId};
+
+id!(pub(crate) StateId);
+id!(
+    /// A label, in the table of a solver or a scheme.
+    pub(crate) LabelId
+);
+id!(
+    /// An origin, in the table of a solver or a scheme.
+    pub(crate) OriginId
+);
+id!(
+    /// A list of bounds with different symbols that canonization has merged.
+    pub(crate) MergeId
+);
+id!(
+    /// A variable of an enclosing scope, in the table of a scheme.
+    pub(crate) EnclosingId
+);
+
+/// Where a bound comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Site {
+    Origin(OriginId),
+    Merge(MergeId),
+}
+
+/// Which labels a constraint between two rows relates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Across {
+    /// Each label to every label, as if through a plain variable. A constraint with a plain end is of this class.
+    AllLabels,
+    /// Each label to itself.
+    SameLabel,
+}
+
+impl Across {
+    /// The class of a constraint whose ends have these sorts.
+    #[inline]
+    pub(crate) fn between(self, left: Sort, right: Sort) -> Self {
+        if left == Sort::Row && right == Sort::Row { self } else { Self::AllLabels }
+    }
+}
+
+/// A small term. Its symbol is never the neutral one: the least for a lower bound, the greatest for an upper bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bound {
+    pub(crate) symbol: SymbolId,
+    pub(crate) arguments: Run<StateId>,
+    pub(crate) site: Option<Site>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StateShape {
+    /// At most one in a canonical graph.
+    Bounds(Run<Bound>),
+    /// Plain fields sorted by label, and a tail. Such a state has no flow and no conditional.
+    Row(Run<(LabelId, StateId)>, StateId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct State {
+    pub(crate) polarity: Polarity,
+    pub(crate) kind: KindId,
+    pub(crate) sort: Sort,
+    pub(crate) shape: StateShape,
+    flows: Run<Flow>,
+    conditionals: Run<Conditional>,
+}
+
+/// A flow, seen from one of its ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Flow {
+    pub(crate) own: StateId,
+    pub(crate) other: StateId,
+    pub(crate) across: Across,
+}
+
+/// `guard <= subject ? lower <= upper`. The conclusion holds label by label, and `across` says which labels of the
+/// subject make it hold at which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Conditional {
+    pub(crate) subject: StateId,
+    pub(crate) guard: SymbolId,
+    pub(crate) lower: StateId,
+    pub(crate) upper: StateId,
+    pub(crate) across: Across,
+}
+
+/// A root of the caller's, or what flows from (negative) or into (positive) an enclosing variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Root {
+    pub(crate) state: StateId,
+    pub(crate) enclosing: Option<EnclosingId>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Graph {
+    pub(crate) states: Arena<StateId, State>,
+    pub(crate) bounds: Vec<Bound>,
+    pub(crate) arguments: Vec<StateId>,
+    pub(crate) fields: Vec<(LabelId, StateId)>,
+    /// Each flow twice, once from each end. Sorted by [`Graph::finish`], as are the conditionals.
+    pub(crate) flows: Vec<Flow>,
+    pub(crate) conditionals: Vec<Conditional>,
+    /// The caller's roots come first.
+    pub(crate) roots: Vec<Root>,
+}
+
+impl Graph {
+    pub(crate) fn clear(&mut self) {
+        self.states.clear();
+        self.bounds.clear();
+        self.arguments.clear();
+        self.fields.clear();
+        self.flows.clear();
+        self.conditionals.clear();
+        self.roots.clear();
+    }
+
+    /// A state with no constraint on it.
+    #[inline]
+    pub(crate) fn add_state(&mut self, polarity: Polarity, kind: KindId, sort: Sort) -> StateId {
+        let (shape, flows, conditionals) = (StateShape::Bounds(Run::EMPTY), Run::EMPTY, Run::EMPTY);
+        self.states.push(State { polarity, kind, sort, shape, flows, conditionals })
+    }
+
+    #[inline]
+    pub(crate) fn set_bounds(&mut self, state: StateId, bounds: impl IntoIterator<Item = Bound>) {
+        self.states[state].shape = StateShape::Bounds(Run::append(&mut self.bounds, bounds));
+    }
+
+    /// Adds the flow between two states of opposite polarities, given in either order.
+    #[inline]
+    pub(crate) fn add_flow(&mut self, own: StateId, other: StateId, across: Across) {
+        self.flows.extend([Flow { own, other, across }, Flow { own: other, other: own, across }]);
+    }
+
+    /// Sorts flows and conditionals, drops those that are there twice, and tells each state where its own are.
+    pub(crate) fn finish(&mut self) {
+        let states = &mut self.states;
+        for state in states.ids() {
+            (states[state].flows, states[state].conditionals) = (Run::EMPTY, Run::EMPTY);
+        }
+        for flow in &mut self.flows {
+            flow.across = flow.across.between(states[flow.own].sort, states[flow.other].sort);
+        }
+        self.flows.sort_unstable();
+        self.flows.dedup_by_key(|flow| (flow.own, flow.other));
+        let mut start = 0;
+        for own in self.flows.chunk_by(|left, right| left.own == right.own) {
+            states[own[0].own].flows = Run::since(start, &self.flows[..start + own.len()]);
+            start += own.len();
+        }
+        for conditional in &mut self.conditionals {
+            let conclusion = states[conditional.lower].sort.max(states[conditional.upper].sort);
+            conditional.across = conditional.across.between(states[conditional.subject].sort, conclusion);
+        }
+        self.conditionals.sort_unstable();
+        self.conditionals.dedup_by_key(|it| (it.subject, it.guard, it.lower, it.upper));
+        start = 0;
+        for own in self.conditionals.chunk_by(|left, right| left.subject == right.subject) {
+            states[own[0].subject].conditionals = Run::since(start, &self.conditionals[..start + own.len()]);
+            start += own.len();
+        }
+    }
+
+    #[inline]
+    pub(crate) fn flows_of(&self, state: StateId) -> &[Flow] {
+        self.states[state].flows.of(&self.flows)
+    }
+
+    pub(crate) fn flow_between(&self, own: StateId, other: StateId) -> Option<Across> {
+        let flows = self.flows_of(own);
+        flows.binary_search_by_key(&other, |flow| flow.other).ok().map(|found| flows[found].across)
+    }
+
+    #[inline]
+    pub(crate) fn conditionals_of(&self, state: StateId) -> &[Conditional] {
+        self.states[state].conditionals.of(&self.conditionals)
+    }
+
+    #[inline]
+    pub(crate) fn bounds_of(&self, state: StateId) -> &[Bound] {
+        match self.states[state].shape {
+            StateShape::Bounds(bounds) => bounds.of(&self.bounds),
+            StateShape::Row(..) => &[],
+        }
+    }
+
+    /// The bound of a state of a canonical graph.
+    #[inline]
+    pub(crate) fn bound(&self, state: StateId) -> Option<Bound> {
+        self.bounds_of(state).first().copied()
+    }
+
+    /// The symbol of the bound of a state of a canonical graph, or the neutral one.
+    #[inline]
+    pub(crate) fn symbol(&self, signature: &Signature, state: StateId) -> SymbolId {
+        let State { polarity, kind, .. } = self.states[state];
+        self.bound(state).map_or_else(|| neutral(signature, kind, polarity), |bound| bound.symbol)
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, state: StateId) -> Option<(&[(LabelId, StateId)], StateId)> {
+        match self.states[state].shape {
+            StateShape::Row(fields, tail) => Some((fields.of(&self.fields), tail)),
+            StateShape::Bounds(_) => None,
+        }
+    }
+
+    /// The arguments of its bounds, or its fields and then its tail.
+    #[inline]
+    pub(crate) fn children(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let arguments = self.bounds_of(state).iter().flat_map(|bound| bound.arguments.of(&self.arguments)).copied();
+        let row = self.row(state).into_iter();
+        arguments.chain(row.flat_map(|(fields, tail)| fields.iter().map(|&(_, field)| field).chain([tail])))
+    }
+
+    /// Whether it has a flow or a conditional.
+    #[inline]
+    pub(crate) fn is_linked(&self, state: StateId) -> bool {
+        !self.states[state].flows.is_empty() || !self.states[state].conditionals.is_empty()
+    }
+
+    /// Whether nothing constrains it.
+    pub(crate) fn is_neutral(&self, state: StateId) -> bool {
+        match self.row(state) {
+            Some((fields, tail)) => fields.iter().all(|&(_, field)| self.is_neutral(field)) && self.is_neutral(tail),
+            None => !self.is_linked(state) && self.bounds_of(state).is_empty(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_row(&self, state: StateId) -> bool {
+        self.states[state].sort == Sort::Row
+    }
+
+    /// How many things an instance is made of.
+    pub(crate) fn weight(&self) -> usize {
+        self.states.len() + self.arguments.len() + self.fields.len() + self.flows.len() / 2 + self.conditionals.len()
+    }
+
+    /// Whether the invariants of the module's comment hold, the one about labels aside.
+    pub(crate) fn is_well_formed(&self, signature: &Signature) -> bool {
+        let is =
+            |state: StateId, polarity, kind| (self.states[state].polarity, self.states[state].kind) == (polarity, kind);
+        let state_fits = |(id, state): (StateId, &State)| match self.row(id) {
+            Some((fields, _)) => {
+                !self.is_linked(id)
+                    && fields.is_sorted_by(|left, right| left.0 < right.0)
+                    && fields.iter().all(|&(_, field)| !self.is_row(field))
+                    && self.children(id).all(|child| is(child, state.polarity, state.kind) && self.row(child).is_none())
+            }
+            None => self.bounds_of(id).iter().all(|bound| {
+                let (slots, arguments) = (signature.slots(bound.symbol), bound.arguments.of(&self.arguments));
+                signature.kind_of(bound.symbol) == state.kind
+                    && bound.symbol != neutral(signature, state.kind, state.polarity)
+                    && slots.len() == arguments.len()
+                    && slots.iter().zip(arguments).all(|(slot, &argument)| {
+                        is(argument, state.polarity.flipped_if(slot.contravariant), slot.kind)
+                            && self.row(argument).is_some() == (slot.sort == Sort::Row)
+                            && (slot.sort == Sort::Row
+                                || !self.is_row(argument)
+                                || self.is_row(id) && signature.symbol_at(bound.symbol).lifts())
+                    })
+            }),
+        };
+        self.states.iter().all(state_fits)
+            && self.flows.iter().all(|it| is(it.other, !self.states[it.own].polarity, self.states[it.own].kind))
+            && self.conditionals.iter().all(|it| {
+                is(it.subject, Polarity::Negative, signature.kind_of(it.guard))
+                    && is(it.lower, Polarity::Positive, self.states[it.upper].kind)
+                    && is(it.upper, Polarity::Negative, self.states[it.lower].kind)
+            })
+    }
+}
+
+/// The symbol that says nothing as a bound of this polarity.
+#[inline]
+pub(crate) fn neutral(signature: &Signature, kind: KindId, polarity: Polarity) -> SymbolId {
+    match polarity {
+        Polarity::Positive => signature.bottom_of(kind),
+        Polarity::Negative => signature.top_of(kind),
+    }
+}
+
+/// The field of `label` in sorted `fields`.
+#[inline]
+pub(crate) fn lookup<T: Copy>(fields: &[(LabelId, T)], label: LabelId) -> Option<T> {
+    fields.binary_search_by_key(&label, |&(own, _)| own).ok().map(|found| fields[found].1)
+}

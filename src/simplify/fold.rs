@@ -1,0 +1,179 @@
+//! Folding a label back into the tail, where the two say the same: the inverse of expansion.
+//!
+//! With a plain tail, the field must be that very state. With a tail of sort row, the fields of all the rows of its
+//! component must together be an exact copy of the component, which nothing else refers to.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::components::Components;
+use crate::index::{Arena, Run, Table};
+use crate::scheme::graph::{Across, Conditional, Graph, LabelId, StateId, StateShape};
+
+/// What the check needs to know of one component.
+#[derive(Default)]
+struct Component {
+    rows: Vec<StateId>,
+    /// The conditionals that hold at all labels at once, and whose conclusions are in the component.
+    blanket: Vec<Conditional>,
+}
+
+/// Says whether any label was folded. The graph must then be swept.
+pub(super) fn fold(graph: &mut Graph) -> bool {
+    if graph.fields.is_empty() {
+        return false;
+    }
+    let (folded, copies) = foldable(graph);
+    let mut changed = false;
+    for state in graph.states.ids() {
+        let StateShape::Row(fields, tail) = graph.states[state].shape else { continue };
+        let stays = |&(label, field): &(LabelId, StateId)| field != tail && !folded.contains(&(state, label));
+        if !fields.of(&graph.fields).iter().all(stays) {
+            let kept: Vec<_> = fields.of(&graph.fields).iter().copied().filter(stays).collect();
+            graph.states[state].shape = StateShape::Row(Run::append(&mut graph.fields, kept), tail);
+            changed = true;
+        }
+    }
+    if !copies.is_empty() {
+        graph.conditionals.retain(|it| !copies.contains(&it.lower) && !copies.contains(&it.upper));
+        graph.finish();
+    }
+    changed
+}
+
+/// The fields that are copies of tails of sort row, and all the states of those copies.
+fn foldable(graph: &Graph) -> (FxHashSet<(StateId, LabelId)>, FxHashSet<StateId>) {
+    let (mut folded, mut copies) = (FxHashSet::default(), FxHashSet::default());
+    let is_open =
+        |state: &StateId| graph.row(*state).is_some_and(|(fields, tail)| !fields.is_empty() && graph.is_row(tail));
+    if !graph.states.ids().any(|state| is_open(&state)) {
+        return (folded, copies);
+    }
+    let (mut leaders, mut components) = (Components::of(graph), Table::<StateId, Component>::default());
+    graph
+        .states
+        .ids()
+        .filter(is_open)
+        .for_each(|row| components.entry(leaders.leader(row)).or_default().rows.push(row));
+    let mut uses: Arena<StateId, usize> = graph.states.ids().map(|_| 0).collect();
+    graph.roots.iter().for_each(|root| uses[root.state] += 1);
+    graph.states.ids().flat_map(|state| graph.children(state)).for_each(|child| uses[child] += 1);
+    for conditional in &graph.conditionals {
+        let sides = [conditional.lower, conditional.upper];
+        sides.into_iter().for_each(|side| uses[side] += 1);
+        if let (Across::AllLabels, Some(row)) = (conditional.across, sides.into_iter().find(|&it| graph.is_row(it))) {
+            components.get_mut(&leaders.leader(row)).into_iter().for_each(|it| it.blanket.push(*conditional));
+        }
+    }
+    let mut matching = Matching { graph, copies: Table::default(), uses: FxHashMap::default() };
+    for component in components.values() {
+        let labels = graph.row(component.rows[0]).map_or(&[][..], |(fields, _)| fields);
+        for (position, &(label, _)) in labels.iter().enumerate() {
+            if matching.is_copy(component, position) && matching.uses.iter().all(|(&copy, &known)| uses[copy] == known)
+            {
+                folded.extend(component.rows.iter().map(|&row| (row, label)));
+                copies.extend(matching.copies.values());
+            }
+        }
+    }
+    (folded, copies)
+}
+
+/// An attempt to map the states of a component one to one onto their copies at a label.
+struct Matching<'g> {
+    graph: &'g Graph,
+    copies: Table<StateId, StateId>,
+    /// For each copy, how many references to it the expansion accounts for.
+    uses: FxHashMap<StateId, usize>,
+}
+
+impl Matching<'_> {
+    fn is_copy(&mut self, component: &Component, position: usize) -> bool {
+        let graph = self.graph;
+        self.copies.clear();
+        self.uses.clear();
+        let mut rows = component.rows.iter().filter_map(|&row| graph.row(row));
+        if !rows.all(|(fields, tail)| self.pair(tail, fields[position].1)) {
+            return false;
+        }
+        let mut next = 0;
+        while let Some((&state, &copy)) = self.copies.get_index(next) {
+            next += 1;
+            let alike = graph.bound(state).map(|it| it.symbol) == graph.bound(copy).map(|it| it.symbol)
+                && graph.flows_of(state).len() == graph.flows_of(copy).len()
+                && graph.conditionals_of(state).len() == graph.conditionals_of(copy).len()
+                && graph.children(state).zip(graph.children(copy)).all(|(child, its)| self.pair(child, its))
+                && self.pair_conditionals(state, copy);
+            if !alike {
+                return false;
+            }
+        }
+        self.copies.iter().all(|(&state, &copy)| self.same_flows(state, copy))
+            && component.blanket.iter().all(|conditional| self.pair_blanket(conditional))
+    }
+
+    /// Whether `copy` can be what `state` is at the label, given what is paired already.
+    fn fits(&self, state: StateId, copy: StateId) -> bool {
+        match self.copies.get(&state) {
+            _ if !self.graph.is_row(state) => state == copy,
+            Some(&known) => known == copy,
+            None => {
+                let symbol = |it| self.graph.bound(it).map(|bound| bound.symbol);
+                !self.graph.is_row(copy) && !self.uses.contains_key(&copy) && symbol(state) == symbol(copy)
+            }
+        }
+    }
+
+    fn pair(&mut self, state: StateId, copy: StateId) -> bool {
+        let fits = self.fits(state, copy);
+        if fits && self.graph.is_row(state) {
+            self.copies.insert(state, copy);
+            *self.uses.entry(copy).or_default() += 1;
+        }
+        fits
+    }
+
+    /// Pairs the conditionals greedily. A wrong guess only means that the label stays.
+    fn pair_conditionals(&mut self, state: StateId, copy: StateId) -> bool {
+        let mut free = self.graph.conditionals_of(copy).to_vec();
+        self.graph.conditionals_of(state).iter().all(|own| {
+            let by_label = own.across == Across::SameLabel;
+            let fits = |its: &Conditional| match by_label {
+                true => self.fits(own.lower, its.lower) && self.fits(own.upper, its.upper),
+                false => (own.lower, own.upper) == (its.lower, its.upper),
+            };
+            let Some(found) = free.iter().position(|its| its.guard == own.guard && fits(its)) else { return false };
+            let its = free.remove(found);
+            !by_label || self.pair(own.lower, its.lower) && self.pair(own.upper, its.upper)
+        })
+    }
+
+    fn copy_of(&self, state: StateId) -> Option<StateId> {
+        if self.graph.is_row(state) { self.copies.get(&state).copied() } else { Some(state) }
+    }
+
+    fn same_flows(&self, state: StateId, copy: StateId) -> bool {
+        let mut expected = Vec::new();
+        for flow in self.graph.flows_of(state) {
+            match (flow.across, self.copies.get(&flow.other)) {
+                (Across::SameLabel, None) => return false,
+                (Across::SameLabel, Some(&other)) => expected.push(other),
+                (Across::AllLabels, Some(&other)) if self.graph.flow_between(state, other).is_none() => return false,
+                (Across::AllLabels, _) => expected.push(flow.other),
+            }
+        }
+        expected.sort_unstable();
+        expected.dedup();
+        expected.into_iter().eq(self.graph.flows_of(copy).iter().map(|flow| flow.other))
+    }
+
+    /// A conditional that holds at all labels at once has a twin for this label, on the same subject.
+    fn pair_blanket(&mut self, conditional: &Conditional) -> bool {
+        let (Some(lower), Some(upper)) = (self.copy_of(conditional.lower), self.copy_of(conditional.upper)) else {
+            return false;
+        };
+        let twin = Conditional { lower, upper, ..*conditional };
+        self.graph.conditionals_of(conditional.subject).binary_search(&twin).is_ok()
+            && self.pair(conditional.lower, lower)
+            && self.pair(conditional.upper, upper)
+    }
+}

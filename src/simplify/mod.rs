@@ -1,0 +1,137 @@
+//! Simplification: the paper's passes (Defs. 20 to 27), the steps that go further, and their order.
+//!
+//! Every step keeps the denotation of the scheme. `spec/simplification.md` has the argument for each.
+
+mod align;
+pub(crate) mod canonize;
+mod collect;
+mod components;
+mod conclusions;
+pub(crate) mod enclosing;
+mod fold;
+mod idle;
+pub(crate) mod implied;
+mod minimize;
+pub(crate) mod partition;
+mod payload;
+pub(crate) mod polarity;
+mod reach;
+mod rebuild;
+mod uniform;
+
+use crate::limits::{Limit, Meter};
+use crate::scheme::graph::Graph;
+use crate::signature::Signature;
+
+/// Whether minimization may merge bounds that come from different places.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sites {
+    /// No, so that each access path keeps its own origin. This is the graph that is instantiated.
+    KeepApart,
+    /// Yes. This is the graph that is printed.
+    Merge,
+}
+
+/// A graph of at most this weight, with no field and no conditional, is cheaper to copy than to reduce.
+const LIGHT: usize = 32;
+
+/// Origins may make a graph this many times heavier than the minimal one, plus `ALLOWANCE`.
+const ORIGIN_FACTOR: usize = 4;
+const ALLOWANCE: usize = 128;
+
+/// Rewriting a conclusion can expose another, so it is repeated, but not for ever.
+const MOST_REWRITES: usize = 64;
+
+/// The passes, with the buffers that they keep between schemes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Simplifier {
+    pub(crate) collector: collect::Collector,
+    pub(crate) rebuilder: rebuild::Rebuilder,
+    /// What the sites of the graphs refer to. The caller clears it.
+    pub(crate) merges: canonize::Merges,
+    canonizer: canonize::Canonizer,
+    minimizer: minimize::Minimizer,
+    spare: Graph,
+}
+
+impl Simplifier {
+    /// On an error, `graph` is left as it was.
+    pub(crate) fn canonize(
+        &mut self,
+        signature: &Signature,
+        graph: &mut Graph,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        self.canonizer.run(signature, graph, &mut self.spare, &mut self.merges, meter)?;
+        std::mem::swap(graph, &mut self.spare);
+        Ok(())
+    }
+
+    /// Minimizes a canonical graph, with its rows as short and as uniform as they can be.
+    pub(crate) fn minimize(&mut self, graph: &mut Graph, sites: Sites) {
+        loop {
+            uniform::flatten(graph);
+            self.minimizer.run(graph, sites, &mut self.rebuilder);
+            if !fold::fold(graph) {
+                break;
+            }
+            self.rebuilder.sweep(graph);
+        }
+    }
+
+    /// Applies every step to a canonical graph until none changes it. On an error it is still canonical.
+    pub(crate) fn reduce(
+        &mut self,
+        signature: &Signature,
+        graph: &mut Graph,
+        sites: Sites,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        let mut rewrites = 0;
+        loop {
+            meter.spend(graph.weight())?;
+            implied::drop_flows(signature, graph, meter)?;
+            if !graph.conditionals.is_empty() && idle::drop_conditionals(signature, graph) {
+                self.rebuilder.sweep(graph);
+                continue;
+            }
+            let before = graph.weight();
+            self.minimize(graph, sites);
+            debug_assert!(graph.is_well_formed(signature));
+            if graph.conditionals.is_empty() || rewrites == MOST_REWRITES {
+                return Ok(());
+            }
+            let Some(mut rewritten) = conclusions::rewrite(signature, graph, sites, meter)? else {
+                if graph.weight() < before {
+                    continue;
+                }
+                return Ok(());
+            };
+            self.canonize(signature, &mut rewritten, meter)?;
+            *graph = rewritten;
+            rewrites += 1;
+        }
+    }
+
+    /// Turns a collected graph into the one that a scheme keeps and instantiates.
+    pub(crate) fn simplify(
+        &mut self,
+        signature: &Signature,
+        graph: &mut Graph,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        self.canonize(signature, graph, meter)?;
+        if graph.weight() <= LIGHT && graph.fields.is_empty() && graph.conditionals.is_empty() {
+            return Ok(());
+        }
+        self.reduce(signature, graph, Sites::KeepApart, meter)?;
+        if graph.weight() > ALLOWANCE {
+            let mut minimal = graph.clone();
+            self.reduce(signature, &mut minimal, Sites::Merge, meter)?;
+            if graph.weight() > ALLOWANCE + ORIGIN_FACTOR * minimal.weight() {
+                *graph = minimal;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,200 @@
+//! Why a call fails, as data.
+
+use std::fmt;
+
+use crate::limits::Limit;
+use crate::notation::ParseError;
+use crate::signature::{Kind, Label, Symbol};
+
+/// Why a call failed. The call has changed nothing.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub enum Error<O = ()> {
+    /// The constraints have no solution.
+    #[error("{0}")]
+    Clash(Box<Clash<O>>),
+    /// A limit was reached.
+    #[error(transparent)]
+    Limit(#[from] Limit),
+    /// The call itself was wrong.
+    #[error(transparent)]
+    Misuse(#[from] Misuse),
+    /// A text is not a scheme.
+    #[error(transparent)]
+    Parse(#[from] ParseError),
+}
+
+/// A mistake in a call, as opposed to one in the program that is checked.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub enum Misuse {
+    /// A type, or a variable that a scheme mentions, is from another solver, a closed scope or an undone snapshot.
+    #[error("this type belongs to another solver, a closed scope or a snapshot that was rolled back")]
+    StaleType,
+    /// A snapshot is from another solver, or has ended with an older snapshot or with its scope.
+    #[error("this snapshot belongs to another solver, or has ended with an older snapshot or with its scope")]
+    StaleSnapshot,
+    /// The solver's signature does not extend the one that it must.
+    #[error("the signatures do not fit: the solver's must be the other, or extend it")]
+    Signature,
+    /// The signature has no symbol of this name.
+    #[error("the signature has no symbol `{}`", .0.escape_debug())]
+    UnknownSymbol(String),
+    /// Several kinds have a symbol of this name.
+    #[error("several kinds have a symbol `{0}`; choose one with `Signature::symbol_in`")]
+    AmbiguousSymbol(String),
+    /// The signature has no kind of this name.
+    #[error("the signature has no kind `{}`", .0.escape_debug())]
+    UnknownKind(String),
+    /// The tree has no variable of this name.
+    #[error("the scheme has no variable `'{}`", .0.escape_debug())]
+    UnknownVariable(String),
+    /// The symbol was given this wrong number of arguments.
+    #[error("`{symbol}` has {count} parameters, but was given {found} arguments", symbol = .0, count = .0.parameters().len(), found = .1)]
+    Arity(Symbol, usize),
+    /// A type has the second kind where the first is needed.
+    #[error("a type of kind `{0}` is needed, but one of kind `{1}` was given")]
+    Kind(Kind, Kind),
+    /// A row was given where a plain type is needed.
+    #[error("a plain type is needed, but a row was given")]
+    Sort,
+    /// A row was given this label twice.
+    #[error("the label `{0}` is given twice in one row")]
+    RepeatedLabel(Label),
+    /// A guard is not prime. The text says which symbols are.
+    #[error("{0}")]
+    Guard(String),
+    /// A scheme was asked for with no root.
+    #[error("a scheme needs at least one root")]
+    NoRoot,
+}
+
+/// A value that reaches a demand which it does not meet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Clash<O = ()> {
+    pub(super) lower: Side<O>,
+    pub(super) upper: Side<O>,
+    pub(super) path: Vec<Step>,
+    pub(super) flow: Vec<O>,
+    pub(super) triggers: Vec<Trigger<O>>,
+}
+
+impl<O> Clash<O> {
+    /// The value.
+    pub fn lower(&self) -> &Side<O> {
+        &self.lower
+    }
+
+    /// The demand.
+    pub fn upper(&self) -> &Side<O> {
+        &self.upper
+    }
+
+    /// Where the two stand inside the types that were compared, outermost step first.
+    pub fn path(&self) -> &[Step] {
+        &self.path
+    }
+
+    /// The origins of the constraints and instances that carry the value to the demand, in that order.
+    pub fn flow(&self) -> &[O] {
+        &self.flow
+    }
+
+    /// The conditionals that had to fire for the value to get there.
+    pub fn triggers(&self) -> &[Trigger<O>] {
+        &self.triggers
+    }
+}
+
+impl<O> fmt::Display for Clash<O> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "`{}` is not a subtype of `{}`", self.lower.symbol, self.upper.symbol)?;
+        for (position, step) in self.path.iter().rev().enumerate() {
+            write!(formatter, "{} {step}", if position == 0 { ", in" } else { " of" })?;
+        }
+        Ok(())
+    }
+}
+
+impl<O: fmt::Debug> std::error::Error for Clash<O> {}
+
+/// The head of a term, and where it comes from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Side<O = ()> {
+    pub(super) symbol: Symbol,
+    pub(super) origin: Option<O>,
+    pub(super) merged: Vec<(Symbol, O)>,
+}
+
+impl<O> Side<O> {
+    /// The symbol.
+    pub fn symbol(&self) -> &Symbol {
+        &self.symbol
+    }
+
+    /// The origin of the term, or of the constraint that brought it in. A [`merged`](Self::merged) term has none.
+    pub fn origin(&self) -> Option<&O> {
+        self.origin.as_ref()
+    }
+
+    /// If simplification made this term as a join or a meet of others, such as `top` of `int` and `bool`: those.
+    pub fn merged(&self) -> &[(Symbol, O)] {
+        &self.merged
+    }
+}
+
+/// One step from a type to a part of it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub enum Step {
+    /// To the argument of a symbol, by its position in [`Symbol::parameters`].
+    Parameter(Symbol, usize),
+    /// To a field of a row.
+    Label(Label),
+    /// To the fields that a row does not list.
+    OtherLabels,
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Parameter(symbol, position) => {
+                let name = symbol.parameters().get(*position).map_or("parameter", |parameter| parameter.name());
+                write!(formatter, "the {} of `{symbol}`", name.escape_debug())
+            }
+            Self::Label(label) => write!(formatter, "the label `{label}`"),
+            Self::OtherLabels => formatter.write_str("the other labels"),
+        }
+    }
+}
+
+/// A conditional that has fired.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Trigger<O = ()> {
+    pub(super) guard: Symbol,
+    pub(super) value: Side<O>,
+    pub(super) label: Option<Label>,
+}
+
+impl<O> Trigger<O> {
+    /// Its guard.
+    pub fn guard(&self) -> &Symbol {
+        &self.guard
+    }
+
+    /// The value that met the guard.
+    pub fn value(&self) -> &Side<O> {
+        &self.value
+    }
+
+    /// The label that it was met at, if it is known.
+    pub fn label(&self) -> Option<&Label> {
+        self.label.as_ref()
+    }
+}

@@ -1,0 +1,123 @@
+//! Instances of schemes, and types from text.
+
+use std::sync::Arc;
+
+use super::{Error, Misuse, Solver};
+use crate::closure::{NodeId, Placement};
+use crate::index::Arena;
+use crate::scheme::graph::OriginId;
+use crate::scheme::simplified::{Provenance, SchemeData};
+use crate::scheme::{Scheme, Span, Tree, Ty};
+use crate::signature::Sort;
+use crate::signature::terms::{VarId, VarName};
+
+/// A scheme without variables that is heavier than this is not copied for each use.
+const HEAVY: usize = 64;
+
+impl<O: Clone> Solver<O> {
+    /// A fresh instance of `scheme` in the current scope. `origin` is the use, and is part of any flow through it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Misuse`] if the scheme is over another signature, or mentions a variable of a scope that is closed;
+    /// [`Error::Clash`] if what it says of enclosing variables contradicts the current scope; [`Error::Limit`].
+    pub fn instantiate(&mut self, scheme: &Scheme<O>, origin: O) -> Result<Ty, Error<O>> {
+        if let Some((known, ty)) = &self.constant
+            && Arc::ptr_eq(&known.0, &scheme.0)
+            && self.is_live(*ty)
+            && ty.node >= self.first_local()
+        {
+            return Ok(*ty);
+        }
+        let root = self.transaction(|solver| {
+            solver.engine.meter.earn(1);
+            if let Some(shared) = scheme.0.shared {
+                return Ok(solver.node(shared)?);
+            }
+            let origin = solver.origins.push(Provenance::At(origin));
+            solver.load(&scheme.0, Some(origin))
+        })?;
+        let (ty, graph) = (self.eras.handle(root), &scheme.0.graph);
+        if graph.weight() > HEAVY && graph.flows.is_empty() && graph.conditionals.is_empty() && graph.roots.len() == 1 {
+            self.constant = Some((scheme.clone(), ty));
+        }
+        Ok(ty)
+    }
+
+    /// Copies a graph and ties it to the enclosing variables. Returns its first root.
+    pub(super) fn load(&mut self, scheme: &SchemeData<O>, origin: Option<OriginId>) -> Result<NodeId, Error<O>> {
+        if !self.signature().extends(&scheme.signature) {
+            return Err(Misuse::Signature.into());
+        }
+        let placement = Placement { labels: &scheme.labels, first_origin: self.origins.next_id(), origin };
+        self.origins.extend_from_slice(scheme.origins.values());
+        self.nodes.clear();
+        self.engine.load_graph(&scheme.graph, placement, &mut self.nodes)?;
+        for (position, root) in scheme.graph.roots.iter().enumerate() {
+            if let Some(enclosing) = root.enclosing {
+                let outer = self.node(scheme.enclosing[enclosing])?;
+                self.tie(outer, self.nodes[position], scheme.graph.states[root.state].polarity, origin);
+            }
+        }
+        Ok(self.nodes[0])
+    }
+
+    /// An instance of a written scheme, with its constraints added as they are. The variables that `bindings` name,
+    /// without the quote, are those types; the others are fresh.
+    ///
+    /// ```
+    /// # let signature = subrow::Signature::standard();
+    /// # let mut solver = subrow::Solver::new(&signature);
+    /// let x = solver.variable();
+    /// let pair = solver.instantiate_tree(&signature.parse("'a * 'a list")?, &[("a", x)], ())?;
+    /// let function = solver.term("->", &[x, pair])?;
+    /// assert_eq!(solver.generalize(function)?.to_string(), "'a -> 'a * 'a list");
+    /// # Ok::<(), subrow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Misuse`] if the tree is over another signature, a binding does not fit a variable, or an enclosing
+    /// variable such as `'_a` has none; [`Error::Clash`]; [`Error::Limit`].
+    pub fn instantiate_tree(&mut self, tree: &Tree, bindings: &[(&str, Ty)], origin: O) -> Result<Ty, Error<O>> {
+        let root = self.transaction(|solver| {
+            if !solver.signature().extends(&tree.signature) {
+                return Err(Misuse::Signature.into());
+            }
+            let bound = solver.bind_variables(tree, bindings)?;
+            let origin = solver.origins.push(Provenance::At(origin));
+            solver.engine.meter.earn(tree.spans.len().max(1));
+            Ok(solver.engine.load_tree(tree, &bound, |_| Some(origin))?[tree.roots[0].0])
+        })?;
+        Ok(self.eras.handle(root))
+    }
+
+    fn bind_variables(&mut self, tree: &Tree, bindings: &[(&str, Ty)]) -> Result<Arena<VarId, Option<NodeId>>, Misuse> {
+        let variables = &tree.terms.vars;
+        let mut bound: Arena<VarId, Option<NodeId>> = variables.ids().map(|_| None).collect();
+        for &(name, ty) in bindings {
+            let name = name.trim_start_matches('\'');
+            let found = variables.iter().find(|(_, variable)| variable.name.to_string()[1..] == *name);
+            let ((var, variable), node) =
+                (found.ok_or_else(|| Misuse::UnknownVariable(name.to_owned()))?, self.node(ty)?);
+            self.expect_kind(node, variable.kind)?;
+            if variable.sort == Sort::Plain {
+                self.expect_plain(node)?;
+            }
+            bound[var] = Some(node);
+        }
+        let is_loose = |var: VarId| bound[var].is_none() && matches!(variables[var].name, VarName::Enclosing(_));
+        if variables.ids().any(is_loose) { Err(Misuse::StaleType) } else { Ok(bound) }
+    }
+
+    /// Reads and simplifies a closed scheme, under this solver's signature and limits. It has
+    /// [no origins](Scheme::without_origins) of its own, which suits a built-in.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parse`]; [`Error::Clash`] if the scheme is unsatisfiable, with places in `text`; [`Error::Limit`].
+    pub fn parse(&self, text: &str) -> Result<Scheme<O>, Error<Span>> {
+        let limits = self.engine.meter.limits();
+        Ok(self.signature().parse_with(text, limits)?.close(limits)?.simplify()?.without_origins())
+    }
+}

@@ -1,0 +1,172 @@
+//! What users call: terms, constraints, scopes, snapshots and the passes one by one.
+//!
+//! Between calls the engine is closed. Each call that can fail runs in a transaction.
+
+mod error;
+mod explain;
+mod export;
+mod instantiate;
+mod passes;
+mod scope;
+mod stand_ins;
+mod terms;
+mod transaction;
+
+use crate::closure::{Engine, NodeId, Reason, Statement};
+use crate::index::{Arena, Table};
+use crate::limits::Limits;
+use crate::scheme::graph::{Graph, OriginId};
+use crate::scheme::simplified::Provenance;
+use crate::scheme::{Scheme, Ty};
+use crate::signature::{AsSymbol, Signature};
+use crate::simplify::Simplifier;
+pub use error::{Clash, Error, Misuse, Side, Step, Trigger};
+pub use passes::{Canonical, Closed, Collected, Minimal};
+pub use transaction::Snapshot;
+use transaction::{Checkpoint, Eras, OpenSnapshot};
+
+/// A set of constraints that is kept closed, in nested scopes.
+///
+/// Each constraint carries an *origin* of your type `O`, such as a place in a source file, and a [`Clash`] is told
+/// in those. A call that fails changes nothing.
+///
+/// ```
+/// use subrow::{Error, Signature, Solver};
+///
+/// let mut solver = Solver::new(&Signature::standard());
+/// let (x, int, bool) = (solver.variable(), solver.term("int", &[])?, solver.term("bool", &[])?);
+/// solver.subtype(bool, x, "line 1")?;
+///
+/// let Err(Error::Clash(clash)) = solver.subtype(x, int, "line 2") else { unreachable!() };
+/// assert_eq!(clash.to_string(), "`bool` is not a subtype of `int`");
+/// assert_eq!(clash.flow(), ["line 1", "line 2"]);
+///
+/// assert_eq!(solver.generalize(x)?.to_string(), "bool");
+/// # Ok::<(), Error<&str>>(())
+/// ```
+pub struct Solver<O = ()> {
+    engine: Engine,
+    origins: Arena<OriginId, Provenance<O>>,
+    eras: Eras,
+    /// Where each open scope starts. The outermost is always there.
+    scopes: Vec<Checkpoint>,
+    snapshots: Vec<OpenSnapshot>,
+    /// The local copy of each older node that a scope has used, by the depth of the scope.
+    imports: Table<(usize, NodeId), NodeId>,
+    /// The last instance of a heavy scheme without variables, which serves again while it is in the current scope.
+    constant: Option<(Scheme<O>, Ty)>,
+    simplifier: Simplifier,
+    graph: Graph,
+    nodes: Vec<NodeId>,
+}
+
+impl<O: Clone> Solver<O> {
+    /// A solver with no constraints, under the default [`Limits`].
+    pub fn new(signature: &Signature) -> Self {
+        Self::with_limits(signature, Limits::new())
+    }
+
+    /// A solver with no constraints.
+    pub fn with_limits(signature: &Signature, limits: Limits) -> Self {
+        let engine = Engine::new(signature, &limits);
+        Self {
+            scopes: vec![Checkpoint { engine: engine.mark(), origins: 0, imports: 0 }],
+            engine,
+            origins: Arena::default(),
+            eras: Eras::new(),
+            snapshots: Vec::new(),
+            imports: Table::default(),
+            constant: None,
+            simplifier: Simplifier::default(),
+            graph: Graph::default(),
+            nodes: Vec::new(),
+        }
+    }
+
+    /// The signature.
+    pub fn signature(&self) -> &Signature {
+        &self.engine.signature
+    }
+
+    /// Goes on under a larger signature, as when the program declares a type. All types and schemes stay valid. A
+    /// rollback does not undo this.
+    ///
+    /// # Errors
+    ///
+    /// [`Misuse::Signature`] unless `signature` [extends](Signature::extends) the current one.
+    pub fn set_signature(&mut self, signature: &Signature) -> Result<(), Error<O>> {
+        if !signature.extends(self.signature()) {
+            return Err(Misuse::Signature.into());
+        }
+        self.engine.signature = signature.clone();
+        Ok(())
+    }
+
+    /// How many steps of work the solver has done. Unlike a time, this is the same in every run.
+    pub fn steps(&self) -> u64 {
+        self.engine.meter.spent()
+    }
+
+    /// Adds `lower <= upper`. Between rows it holds at each label, and a plain side is the same at all.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Clash`] if the constraints of the current scope would have no solution; [`Error::Misuse`] if the kinds
+    /// differ or a type is stale; [`Error::Limit`].
+    pub fn subtype(&mut self, lower: Ty, upper: Ty, origin: O) -> Result<(), Error<O>> {
+        self.transaction(|solver| solver.constrain(None, lower, upper, origin))
+    }
+
+    /// Adds `guard <= subject ? lower <= upper`: once the head of `subject` is at least `guard`, `lower <= upper`.
+    /// Among rows it holds label by label.
+    ///
+    /// # Errors
+    ///
+    /// As for [`subtype`](Self::subtype), and [`Misuse::Guard`] unless `guard` is [prime](Signature::is_prime).
+    pub fn conditional(
+        &mut self,
+        guard: impl AsSymbol,
+        subject: Ty,
+        lower: Ty,
+        upper: Ty,
+        origin: O,
+    ) -> Result<(), Error<O>> {
+        self.transaction(|solver| {
+            let subject = solver.node(subject)?;
+            let (signature, kind) = (solver.signature(), solver.engine.nodes[subject].kind);
+            let symbol = match signature.named_in(kind, guard.spelling()) {
+                Some(symbol) if guard.is_name() => symbol,
+                _ => solver.resolve(&guard)?.id(),
+            };
+            solver.expect_kind(subject, signature.kind_of(symbol))?;
+            if !signature.is_prime(signature.symbol_at(symbol)) {
+                return Err(Misuse::Guard(signature.explain_guard(symbol)).into());
+            }
+            solver.constrain(Some((symbol, subject)), lower, upper, origin)
+        })
+    }
+
+    fn constrain(
+        &mut self,
+        guard: Option<(crate::signature::SymbolId, NodeId)>,
+        lower: Ty,
+        upper: Ty,
+        origin: O,
+    ) -> Result<(), Error<O>> {
+        let (lower, upper) = (self.node(lower)?, self.node(upper)?);
+        self.expect_kind(upper, self.engine.nodes[lower].kind)?;
+        self.engine.meter.earn(1);
+        let origin = self.origins.push(Provenance::At(origin));
+        let guard = guard.map(|(symbol, subject)| (symbol, self.with_origin(subject, origin)));
+        let (lower, upper) = (self.with_origin(lower, origin), self.with_origin(upper, origin));
+        self.engine.state(Statement { guard, lower, upper, reason: Reason::Given(Some(origin)) });
+        Ok(())
+    }
+}
+
+impl<O> std::fmt::Debug for Solver<O> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (scopes, nodes) = (self.scopes.len() - 1, self.engine.nodes.len());
+        formatter.debug_struct("Solver").field("depth", &scopes).field("nodes", &nodes).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,204 @@
+//! Scopes, and generalization with simplification. See `spec/scopes.md`.
+
+use super::export::Tables;
+use super::stand_ins::StandIn;
+use super::transaction::Checkpoint;
+use super::{Error, Misuse, Solver};
+use crate::closure::{NodeId, Reason};
+use crate::index::Id;
+use crate::notation::Style;
+use crate::scheme::graph::Graph;
+use crate::scheme::simplified::SchemeData;
+use crate::scheme::{Polarity, Scheme, Tree, Ty};
+use crate::signature::Sort;
+use crate::simplify::enclosing;
+use crate::simplify::polarity::Region;
+
+/// A shared instance heavier than this hides behind a variable, so that inner scopes do not copy it.
+const HEAVIEST_COPY: usize = 64;
+
+impl<O: Clone> Solver<O> {
+    /// Opens a scope, as for the right-hand side of a `let`. Older variables are not quantified when it is closed.
+    pub fn enter_scope(&mut self) {
+        if self.depth() == 0 {
+            self.engine.meter.renew();
+        }
+        self.scopes.push(self.checkpoint());
+    }
+
+    /// How many scopes are open. At depth 0 the solver is in its outermost scope, which opens again when closed.
+    pub fn depth(&self) -> usize {
+        self.scopes.len() - 1
+    }
+
+    /// Closes the current scope and forgets its constraints, as after an error in it.
+    pub fn abandon_scope(&mut self) {
+        let scope = *self.scope();
+        while self.snapshots.pop_if(|open| open.scopes >= self.scopes.len()).is_some() {}
+        self.engine.discard(&scope.engine);
+        self.forget(&scope);
+        if self.depth() > 0 {
+            self.scopes.pop();
+        } else {
+            self.engine.meter.renew();
+        }
+    }
+
+    /// Closes the current scope, and returns the simplified scheme of `ty`, which quantifies the scope's variables.
+    ///
+    /// What the scope asks of enclosing variables stays in force, whether the scheme is used or not. Its types go
+    /// stale, its snapshots end, and its memory is freed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Clash`] if the scope contradicts the one around it; [`Error::Misuse`] if `ty` is stale or a row;
+    /// [`Error::Limit`]. The scope then stays open.
+    pub fn generalize(&mut self, ty: Ty) -> Result<Scheme<O>, Error<O>> {
+        let draft = self.transaction(|solver| solver.draft(&[(ty, Polarity::Positive)], true))?;
+        self.abandon_scope();
+        Ok(self.bind(draft, true))
+    }
+
+    /// Like [`generalize`](Self::generalize), with a scheme for each of several types, as for `let rec … and …`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`generalize`](Self::generalize), and [`Misuse::NoRoot`].
+    pub fn generalize_all(&mut self, types: &[Ty]) -> Result<Vec<Scheme<O>>, Error<O>> {
+        let drafts: Vec<_> = self.transaction(|solver| {
+            solver.roots(&types.iter().map(|&ty| (ty, Polarity::Positive)).collect::<Vec<_>>())?;
+            types.iter().enumerate().map(|(at, &ty)| solver.draft(&[(ty, Polarity::Positive)], at == 0)).collect()
+        })?;
+        self.abandon_scope();
+        Ok(drafts.into_iter().enumerate().map(|(position, draft)| self.bind(draft, position == 0)).collect())
+    }
+
+    /// Like [`generalize`](Self::generalize), and also returns the type at each of `roots` as it stands within `ty`,
+    /// as an editor shows it. An expression is positive, and so is a parameter if you want the type of its uses.
+    ///
+    /// The trees name their variables alike, and each has the constraints that bear on its own.
+    ///
+    /// ```
+    /// use subrow::{Polarity, Signature, Solver};
+    ///
+    /// // fun x -> (x, x)
+    /// let mut solver = Solver::<()>::new(&Signature::standard());
+    /// let x = solver.variable();
+    /// let body = solver.term("*", &[x, x])?;
+    /// let function = solver.term("->", &[x, body])?;
+    /// let (scheme, inner) = solver.generalize_with(function, &[(body, Polarity::Positive)])?;
+    /// assert_eq!(scheme.to_string(), "'a -> 'a * 'a");
+    /// assert_eq!(inner[0].to_string(), "'a * 'a");
+    /// # Ok::<(), subrow::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`generalize`](Self::generalize).
+    pub fn generalize_with(&mut self, ty: Ty, roots: &[(Ty, Polarity)]) -> Result<(Scheme<O>, Vec<Tree>), Error<O>> {
+        let all: Vec<_> = std::iter::once((ty, Polarity::Positive)).chain(roots.iter().copied()).collect();
+        let together = self.simplify(&all)?;
+        Ok((self.generalize(ty)?, together.trees(Style::Constraints).split_off(1)))
+    }
+
+    /// The simplified scheme of several roots at once, as the current scope stands. It closes nothing.
+    ///
+    /// A positive root keeps its lower bounds, and a negative one its upper bounds. To keep all that is known of a
+    /// variable, name it with both polarities. An instance of the scheme is the type of its first root.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Misuse`] if there is no root, or one is stale or a row; [`Error::Limit`].
+    pub fn simplify(&mut self, roots: &[(Ty, Polarity)]) -> Result<Scheme<O>, Error<O>> {
+        let draft = self.transaction(|solver| solver.draft(roots, false))?;
+        Ok(self.without_bystanders(draft))
+    }
+
+    pub(super) fn scope(&self) -> &Checkpoint {
+        &self.scopes[self.scopes.len() - 1]
+    }
+
+    /// The local nodes of `roots`, with the constraints closed.
+    pub(super) fn roots(&mut self, roots: &[(Ty, Polarity)]) -> Result<Vec<(NodeId, Polarity)>, Error<O>> {
+        let mut nodes = Vec::with_capacity(roots.len());
+        for &(root, polarity) in roots {
+            let node = self.node(root)?;
+            self.expect_plain(node)?;
+            nodes.push((node, polarity));
+        }
+        self.close()?;
+        if nodes.is_empty() { Err(Misuse::NoRoot.into()) } else { Ok(nodes) }
+    }
+
+    /// Simplifies the scope for `roots`, with all that it says of enclosing variables.
+    fn draft(&mut self, roots: &[(Ty, Polarity)], check: bool) -> Result<SchemeData<O>, Error<O>> {
+        let (roots, stand_ins) = (self.roots(roots)?, self.stand_ins(self.scope().imports));
+        let locals: Vec<NodeId> = stand_ins.iter().map(|stand_in| stand_in.local).collect();
+        let region = Region { first: self.first_local(), roots: &roots, stand_ins: &locals };
+        let Self { engine, simplifier, graph, .. } = self;
+        let mut meter = engine.meter.clone();
+        simplifier.merges.clear();
+        simplifier.collector.run(engine, region, graph, &mut meter)?;
+        simplifier.simplify(&engine.signature, graph, &mut meter)?;
+        engine.meter = meter;
+        graph.roots =
+            graph.roots.iter().copied().filter(|it| it.enclosing.is_none() || !graph.is_neutral(it.state)).collect();
+        if check && enclosing::is_constrained(&self.graph) {
+            self.check_against_parent(&stand_ins)?;
+        }
+        let (engine, merges) = (&self.engine, &self.simplifier.merges);
+        let tables =
+            Tables { signature: &engine.signature, label: |it| engine.label(it), origins: &self.origins, merges };
+        Ok(tables.export(self.graph.clone(), stand_ins.iter().map(|it| self.eras.handle(it.outer)).collect()))
+    }
+
+    /// Tries the ties that [`bind`](Self::bind) will make, while the scope is still there to explain a clash.
+    fn check_against_parent(&mut self, stand_ins: &[StandIn]) -> Result<(), Error<O>> {
+        let parent = self.depth();
+        let first = self.scopes[parent - 1].engine.first_node();
+        let tie = |root: &crate::scheme::graph::Root| {
+            let StandIn { outer, local } = stand_ins[root.enclosing?.index()];
+            let outer = if outer >= first { outer } else { *self.imports.get(&(parent, outer))? };
+            Some((StandIn { outer, local }, self.graph.states[root.state].polarity))
+        };
+        let ties: Vec<_> = self.graph.roots.iter().filter_map(tie).collect();
+        self.try_ties(ties)
+    }
+
+    /// With the scope closed: imposes what it said of enclosing variables, by one instance, and finishes the scheme.
+    fn bind(&mut self, mut draft: SchemeData<O>, impose: bool) -> Scheme<O> {
+        if draft.graph.roots.len() == 1 {
+            return Scheme(draft.into());
+        }
+        let bystanders = enclosing::bystanders(&draft.graph);
+        let share = bystanders.len() + 1 < draft.graph.roots.len() && enclosing::takes_no_input(&draft.graph);
+        if share || impose && enclosing::is_constrained(&draft.graph) {
+            // The same ties have just been tried, so this neither clashes nor runs away.
+            let meter = self.engine.meter.suspend();
+            let instance = self.transaction(|solver| {
+                let root = solver.load(&draft, None)?;
+                Ok(solver.lighten(root, &draft.graph))
+            });
+            self.engine.meter.resume(meter);
+            debug_assert!(instance.is_ok());
+            draft.shared = instance.ok().filter(|_| share).map(|root| self.eras.handle(root));
+        }
+        enclosing::drop_roots(&mut draft.graph, &bystanders, &mut self.simplifier.rebuilder);
+        Scheme(draft.into())
+    }
+
+    fn lighten(&mut self, root: NodeId, graph: &Graph) -> NodeId {
+        if graph.weight() <= HEAVIEST_COPY {
+            return root;
+        }
+        let variable = self.engine.variable(self.engine.nodes[root].kind, Sort::Plain);
+        self.engine.subtype(root, variable, Reason::Given(None));
+        variable
+    }
+
+    fn without_bystanders(&mut self, mut draft: SchemeData<O>) -> Scheme<O> {
+        let bystanders = enclosing::bystanders(&draft.graph);
+        enclosing::drop_roots(&mut draft.graph, &bystanders, &mut self.simplifier.rebuilder);
+        Scheme(draft.into())
+    }
+}
