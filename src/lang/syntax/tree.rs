@@ -33,7 +33,7 @@ id! {
 
 impl Name {
     /// The parameter that `function` takes. No program can spell it.
-    pub(crate) const ARGUMENT: Self = Self(Builtin::ALL.len() as u32);
+    pub(crate) const ARGUMENT: Self = Self(std::num::NonZeroU32::MIN.saturating_add(Builtin::ALL.len() as u32));
 
     /// The predefined function that this name means where nothing shadows it.
     pub(crate) fn builtin(self) -> Option<Builtin> {
