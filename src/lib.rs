@@ -5,6 +5,7 @@ mod index;
 #[cfg(feature = "lang")]
 pub mod lang;
 mod limits;
+mod model;
 mod notation;
 mod scheme;
 mod signature;
@@ -12,8 +13,11 @@ mod simplify;
 mod solver;
 mod stack;
 mod store;
+#[cfg(feature = "testing")]
+pub mod testing;
 
 pub use limits::{Cancel, Limit, Limits};
+pub use model::Ground;
 pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind, Style};
 pub use scheme::{Constraint, Polarity, Scheme, Shape, Span, Term, Tree, Ty, Variable};
 pub use signature::{

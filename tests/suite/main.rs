@@ -2,3 +2,5 @@
 
 #[cfg(feature = "lang")]
 mod evaluation;
+#[cfg(feature = "testing")]
+mod model;

@@ -1,0 +1,278 @@
+//! Random programs of the reference language.
+//!
+//! Generation aims at a rough shape for each expression and sometimes misses on purpose, so that many programs are
+//! accepted, many are not, and most of those that are not would go wrong at run time. No name is bound twice.
+
+use std::fmt;
+
+use quickcheck::{Arbitrary, Gen};
+
+use super::dice::Dice;
+use super::schemes::LABELS;
+
+/// A closed expression of the reference language, which may be ill-typed. It displays as its text.
+#[derive(Clone)]
+pub struct Expression(Form);
+
+#[derive(Clone)]
+enum Form {
+    Name(usize),
+    /// `let name = bound in body`
+    Let(usize, Box<[Form; 2]>),
+    /// A text with a `$` for each part.
+    Text(String, Vec<Form>),
+}
+
+/// Shrinking puts a part of an expression, or `()`, in its place.
+impl Arbitrary for Expression {
+    fn arbitrary(dice: &mut Gen) -> Self {
+        let depth = 2 + dice.below(dice.size() / 40 + 1);
+        let mut writer = Writer { dice, scope: Vec::new(), names: 0 };
+        Self(if writer.dice.chance(50) { writer.binding(Aim::Any, depth) } else { writer.form(Aim::Any, depth) })
+    }
+
+    fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
+        let smaller = |form: &Form| {
+            let unit = (!form.parts().is_empty()).then(|| text("()", []));
+            form.parts().iter().cloned().chain(unit).collect()
+        };
+        Box::new(self.0.rewrites(&smaller).into_iter().map(Self))
+    }
+}
+
+impl Expression {
+    /// For each `let` whose name occurs, the expression with that definition put in place of the name.
+    pub(super) fn inlinings(&self) -> Vec<Self> {
+        let inline = |form: &Form| match form {
+            Form::Let(name, parts) if parts[1].mentions(*name) => vec![parts[1].replacing(*name, &parts[0])],
+            _ => Vec::new(),
+        };
+        self.0.rewrites(&inline).into_iter().map(Self).collect()
+    }
+}
+
+impl Form {
+    fn parts(&self) -> &[Self] {
+        match self {
+            Self::Name(_) => &[],
+            Self::Let(_, parts) => &parts[..],
+            Self::Text(_, parts) => parts,
+        }
+    }
+
+    fn with_parts(&self, mut part: impl FnMut(usize, &Self) -> Self) -> Self {
+        match self {
+            Self::Name(_) => self.clone(),
+            Self::Let(name, parts) => Self::Let(*name, Box::new([part(0, &parts[0]), part(1, &parts[1])])),
+            Self::Text(text, parts) => {
+                Self::Text(text.clone(), parts.iter().enumerate().map(|(at, own)| part(at, own)).collect())
+            }
+        }
+    }
+
+    fn mentions(&self, name: usize) -> bool {
+        matches!(self, Self::Name(own) if *own == name) || self.parts().iter().any(|part| part.mentions(name))
+    }
+
+    fn replacing(&self, name: usize, by: &Self) -> Self {
+        match self {
+            Self::Name(own) if *own == name => by.clone(),
+            _ => self.with_parts(|_, part| part.replacing(name, by)),
+        }
+    }
+
+    /// Every result of applying `rewrite` at one place.
+    fn rewrites(&self, rewrite: &impl Fn(&Self) -> Vec<Self>) -> Vec<Self> {
+        let mut found = rewrite(self);
+        for (position, part) in self.parts().iter().enumerate() {
+            let put = |new: Self| self.with_parts(|at, old| if at == position { &new } else { old }.clone());
+            found.extend(part.rewrites(rewrite).into_iter().map(put));
+        }
+        found
+    }
+}
+
+impl fmt::Display for Form {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => write!(formatter, "x{name}"),
+            Self::Let(name, parts) => write!(formatter, "(let x{name} = {} in {})", parts[0], parts[1]),
+            Self::Text(text, parts) => text.split('$').enumerate().try_for_each(|(position, piece)| {
+                formatter.write_str(piece)?;
+                parts.get(position).map_or(Ok(()), |part| part.fmt(formatter))
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Expression {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl fmt::Debug for Expression {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Expression({self})")
+    }
+}
+
+fn text(text: impl Into<String>, parts: impl IntoIterator<Item = Form>) -> Form {
+    Form::Text(text.into(), parts.into_iter().collect())
+}
+
+/// The shape that an expression is meant to have.
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    Any,
+    Int,
+    Bool,
+    Pair,
+    List,
+    Record,
+    Variant,
+    Function,
+}
+
+const SHAPES: [Aim; 11] = {
+    use Aim::{Bool, Function, Int, List, Pair, Record, Variant};
+    [Int, Bool, Pair, List, Record, Record, Variant, Variant, Function, Function, Function]
+};
+
+struct Writer<'w> {
+    dice: &'w mut Gen,
+    scope: Vec<(usize, Aim)>,
+    names: usize,
+}
+
+impl Writer<'_> {
+    fn name(&mut self) -> usize {
+        self.names += 1;
+        self.names
+    }
+
+    fn under(&mut self, names: &[(usize, Aim)], aim: Aim, depth: usize) -> Form {
+        self.scope.extend(names);
+        let form = self.form(aim, depth);
+        self.scope.truncate(self.scope.len() - names.len());
+        form
+    }
+
+    fn label(&mut self) -> &'static str {
+        LABELS[self.dice.one_of(&[0, 0, 0, 1, 1, 2])]
+    }
+
+    fn form(&mut self, aim: Aim, depth: usize) -> Form {
+        let aim = if self.dice.chance(3) { Aim::Any } else { aim };
+        let fits = |own: Aim| aim == own || aim == Aim::Any || own == Aim::Any;
+        let name = self.dice.pick(self.scope.iter().filter(|&&(_, own)| fits(own)));
+        match (self.dice.below(100), name) {
+            (0..22, Some(&(name, _))) => Form::Name(name),
+            (22..85, Some(&(name, _))) if depth == 0 => Form::Name(name),
+            (22..70, _) if depth > 0 => self.elimination(aim, depth - 1),
+            _ => self.introduction(aim, depth.saturating_sub(1), depth == 0),
+        }
+    }
+
+    /// A text whose parts have these aims.
+    fn fill<const N: usize>(&mut self, template: impl Into<String>, aims: [Aim; N], depth: usize) -> Form {
+        text(template, aims.map(|aim| self.form(aim, depth)))
+    }
+
+    fn introduction(&mut self, aim: Aim, depth: usize, is_leaf: bool) -> Form {
+        let label = self.label();
+        match (aim, if is_leaf { 0 } else { 1 + self.dice.below(7) }) {
+            (Aim::Any, _) => {
+                let aim = self.dice.one_of(&SHAPES);
+                self.introduction(aim, depth, is_leaf)
+            }
+            (Aim::Int, 0..4) => text(self.dice.one_of(&["0", "1", "2"]), []),
+            (Aim::Int, _) => self.fill("($ + $)", [Aim::Int; 2], depth),
+            (Aim::Bool, 0..4) => text(self.dice.one_of(&["true", "false"]), []),
+            (Aim::Bool, 4) => self.fill("($ < $)", [Aim::Int; 2], depth),
+            (Aim::Bool, 5) => self.fill("($ && $)", [Aim::Bool; 2], depth),
+            (Aim::Bool, _) => self.fill("(not $)", [Aim::Bool], depth),
+            (Aim::Pair, 0) => text("(0, \"s\")", []),
+            (Aim::Pair, _) => self.fill("($, $)", [Aim::Any; 2], depth),
+            (Aim::List, 0) => text(self.dice.one_of(&["[]", "[1]"]), []),
+            (Aim::List, 1..4) => self.fill("[$; $]", [Aim::Any; 2], depth),
+            (Aim::List, _) => self.fill("($ :: $)", [Aim::Any, Aim::List], depth),
+            (Aim::Record, 0) => text(self.dice.one_of(&["{}", "{a = 1}", "{a = true; b = 2}", "{b = not}"]), []),
+            (Aim::Record, 1) => self.fill(format!("{{{label} = $}}"), [Aim::Any], depth),
+            (Aim::Record, 2) => self.fill("{a = $; b = $}", [Aim::Any; 2], depth),
+            (Aim::Record, 3 | 4) => self.fill(format!("{{$ with {label} = $}}"), [Aim::Record, Aim::Any], depth),
+            (Aim::Record, 5) => self.fill(format!("{{$ without {label}}}"), [Aim::Record], depth),
+            (Aim::Record, 6) => self.fill("($ @ $)", [Aim::Record; 2], depth),
+            (Aim::Record, _) => self.fill("($ @@ $)", [Aim::Record; 2], depth),
+            (Aim::Variant, 0) => text(format!("(`{label} 1)"), []),
+            (Aim::Variant, _) => self.fill(format!("(`{label} $)"), [Aim::Any], depth),
+            (Aim::Function, 0) => text(self.dice.one_of(&["succ", "fst", "(fun y -> y)", "(fun _ -> ())"]), []),
+            (Aim::Function, _) => self.function(Aim::Any, Aim::Any, depth + usize::from(depth == 0 && self.names < 6)),
+        }
+    }
+
+    fn function(&mut self, from: Aim, to: Aim, depth: usize) -> Form {
+        let name = self.name();
+        text(format!("(fun x{name} -> $)"), [self.under(&[(name, from)], to, depth)])
+    }
+
+    fn binding(&mut self, aim: Aim, depth: usize) -> Form {
+        let (name, shape) = (self.name(), if self.dice.chance(50) { Aim::Function } else { self.dice.one_of(&SHAPES) });
+        Form::Let(name, Box::new([self.form(shape, depth), self.under(&[(name, shape)], aim, depth)]))
+    }
+
+    fn elimination(&mut self, aim: Aim, depth: usize) -> Form {
+        let (label, first, second) = (self.label(), self.name(), self.name());
+        match self.dice.below(24) {
+            0..4 => self.binding(aim, depth),
+            4..8 => self.fill("($ $)", [Aim::Function, Aim::Any], depth),
+            8 | 9 => {
+                let shape = self.dice.one_of(&SHAPES);
+                let known = if self.dice.chance(70) { shape } else { Aim::Any };
+                text("($ $)", [self.function(known, aim, depth), self.form(shape, depth)])
+            }
+            10..13 => self.fill("(if $ then $ else $)", [Aim::Bool, aim, aim], depth),
+            13 | 14 => self.fill(format!("(($).{label})"), [Aim::Record], depth),
+            15..18 => self.matching(aim, depth),
+            18 | 19 => {
+                let tested = [(first, Aim::Record)];
+                let parts = [self.under(&tested, aim, depth), self.under(&tested, aim, depth)];
+                let template = format!("((fun x{first} -> when {label} in x{first} then $ else $) $)");
+                text(template, parts.into_iter().chain([self.form(Aim::Record, depth)]))
+            }
+            20 => {
+                let object = match self.dice.chance(50) {
+                    true => self.form(Aim::Record, depth),
+                    false => text("{a = $; b = $}", [(); 2].map(|()| self.function(Aim::Any, aim, depth))),
+                };
+                text("($ # $)", [object, self.form(Aim::Variant, depth)])
+            }
+            21 => {
+                let body = self.under(&[(first, Aim::Any), (second, Aim::Any)], aim, depth);
+                text(format!("(let (x{first}, x{second}) = $ in $)"), [self.form(Aim::Pair, depth), body])
+            }
+            22 => {
+                let rest = self.under(&[(first, Aim::Any), (second, Aim::List)], aim, depth);
+                let template = format!("(match $ with [] -> $ | x{first} :: x{second} -> $)");
+                text(template, [self.form(Aim::List, depth), self.form(aim, depth), rest])
+            }
+            _ => {
+                let bound = self.under(&[(first, Aim::Function), (second, Aim::Any)], Aim::Any, depth);
+                let body = self.under(&[(first, Aim::Function)], aim, depth);
+                text(format!("(let rec x{first} x{second} = $ in $)"), [bound, body])
+            }
+        }
+    }
+
+    fn matching(&mut self, aim: Aim, depth: usize) -> Form {
+        let (mut template, mut parts) = (String::from("(match $ with"), vec![self.form(Aim::Variant, depth)]);
+        let tags = LABELS.into_iter().filter(|_| self.dice.chance(60)).map(Some).collect::<Vec<_>>();
+        let default = (tags.is_empty() || self.dice.chance(35)).then_some(None);
+        for (position, tag) in tags.into_iter().chain(default).enumerate() {
+            let (name, bar) = (self.name(), if position == 0 { "" } else { " |" });
+            template += &format!("{bar} {}x{name} -> $", tag.map(|tag| format!("`{tag} ")).unwrap_or_default());
+            parts.push(self.under(&[(name, tag.map_or(Aim::Variant, |_| Aim::Any))], aim, depth));
+        }
+        text(template + ")", parts)
+    }
+}

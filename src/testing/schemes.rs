@@ -1,0 +1,251 @@
+//! Random well-sorted schemes.
+//!
+//! The type comes first and is full of variables. The constraints then mostly bear on those variables, since a
+//! constraint that the type cannot reach is simply collected.
+
+use quickcheck::Gen;
+
+use super::dice::Dice;
+use crate::index::{Id, Run};
+use crate::scheme::tree::ConstraintData;
+use crate::scheme::{Polarity, Tree};
+use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
+use crate::signature::{KindId, Label, Signature, Sort, Symbol, Variance};
+
+/// Few, so that rows meet on them.
+pub(super) const LABELS: [&str; 3] = ["a", "b", "c"];
+
+/// A well-kinded and well-sorted scheme over `signature`, which may be unsatisfiable.
+///
+/// It has about one constraint for every 20 of the generator's size.
+pub fn scheme(dice: &mut Gen, signature: &Signature) -> Tree {
+    // Reading settles the kinds and sorts that the text leaves open. A draft is refused only where a signature's
+    // namesakes make the reader choose a kind in which a guard is not prime.
+    loop {
+        if let Ok(tree) = signature.parse(&draft(dice, signature).to_string()) {
+            return tree;
+        }
+    }
+}
+
+fn draft(dice: &mut Gen, signature: &Signature) -> Tree {
+    let mut draft = Draft { dice, signature, tree: Tree::new(signature), places: Vec::new() };
+    let depth = 2 + draft.dice.below(3);
+    let root = draft.root(Place { kind: KindId::new(0), lacks: None }, depth, Some(Polarity::Positive));
+    draft.tree.roots.push((root, Polarity::Positive));
+    for _ in 0..draft.dice.below(draft.dice.size() / 10 + 1) {
+        let constraint = draft.constraint();
+        draft.tree.constraints.push(constraint);
+    }
+    draft.tree
+}
+
+/// A kind and a sort (Figs. 2 and 3).
+#[derive(Clone, Copy, PartialEq)]
+struct Place {
+    kind: KindId,
+    /// For a row, whether it lacks each of [`LABELS`].
+    lacks: Option<[bool; LABELS.len()]>,
+}
+
+impl Place {
+    fn plain(self) -> Self {
+        Self { lacks: None, ..self }
+    }
+}
+
+struct Draft<'d> {
+    dice: &'d mut Gen,
+    signature: &'d Signature,
+    tree: Tree,
+    /// The place of each variable.
+    places: Vec<Place>,
+}
+
+impl<'d> Draft<'d> {
+    fn push(&mut self, data: TermData) -> TermId {
+        self.tree.terms.data.push(data)
+    }
+
+    fn fresh(&mut self, place: Place) -> VarId {
+        let (name, sort) =
+            (VarName::Numbered(self.places.len() as u32), place.lacks.map_or(Sort::Plain, |_| Sort::Row));
+        self.places.push(place);
+        self.tree.terms.vars.push(VarData { name, kind: place.kind, sort })
+    }
+
+    /// A variable, which is new with a chance of `novelty` in 100.
+    fn variable(&mut self, place: Place, novelty: usize) -> TermId {
+        let old = self.dice.pick((0..self.places.len()).filter(|&var| self.places[var] == place));
+        let var = old.filter(|_| !self.dice.chance(novelty)).map_or_else(|| self.fresh(place), VarId::new);
+        self.push(TermData::Var(var))
+    }
+
+    fn symbols(&self, place: Place) -> impl Iterator<Item = &'d Symbol> + use<'d> {
+        let fits = move |symbol: &&Symbol| symbol.kind_id() == place.kind && (place.lacks.is_none() || symbol.lifts());
+        self.signature.symbols().filter(fits)
+    }
+
+    /// A term that favours the symbols with the most room: several arguments, a row, or an input.
+    fn root(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+        let weighted = self.symbols(place).flat_map(|symbol| {
+            let weights = symbol.slots().iter().map(|it| 1 + 2 * usize::from(it.contravariant || it.sort == Sort::Row));
+            std::iter::repeat_n(symbol, weights.sum())
+        });
+        match self.dice.pick(weighted) {
+            Some(symbol) if depth > 0 && place.lacks.is_none() => {
+                self.apply(symbol, place, polarity, |draft, place, polarity| match draft.dice.below(10) {
+                    0..5 if place.kind == KindId::new(0) => draft.root(place, depth - 1, polarity),
+                    0..8 if place.lacks.is_none() => draft.variable(place, 60),
+                    _ => draft.term(place, 1, polarity),
+                })
+            }
+            _ => self.term(place, usize::from(place.lacks.is_some()), polarity),
+        }
+    }
+
+    fn apply(
+        &mut self,
+        symbol: &Symbol,
+        place: Place,
+        polarity: Option<Polarity>,
+        mut argument: impl FnMut(&mut Self, Place, Option<Polarity>) -> TermId,
+    ) -> TermId {
+        let mut arguments = Vec::new();
+        for (position, slot) in symbol.slots().iter().enumerate() {
+            if position < arguments.len() {
+                continue;
+            }
+            let lacks = if slot.sort == Sort::Row { Some([false; LABELS.len()]) } else { place.lacks };
+            let both = symbol.parameters()[slot.parameter].variance() == Variance::Invariant
+                && slot.contravariant
+                && self.dice.chance(60);
+            let polarity = polarity.filter(|_| !both).map(|polarity| polarity.flipped_if(slot.contravariant));
+            let term = argument(self, Place { kind: slot.kind, lacks }, polarity);
+            arguments.extend(std::iter::repeat_n(term, 1 + usize::from(both)));
+        }
+        self.tree.terms.apply(symbol.id(), arguments)
+    }
+
+    /// Any term. `polarity` is `None` where a type is both produced and consumed.
+    fn term(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+        match (self.dice.below(100), place.lacks, polarity) {
+            (0..35, ..) => self.variable(place, 25),
+            (35..75, None, _) if depth == 0 => self.variable(place, 25),
+            (35..65, Some(lacks), _) if depth > 0 => self.row(place, lacks, depth, polarity),
+            (35..55, Some(_), _) => self.variable(place, 25),
+            (65..78, Some(_), _) => {
+                let inner = self.term(place.plain(), depth.saturating_sub(1), polarity);
+                self.push(TermData::Uniform(inner))
+            }
+            (94..97, _, Some(polarity)) if depth > 0 => {
+                let members = [(); 2].map(|()| self.term(place, depth - 1, Some(polarity)));
+                let members = self.tree.terms.list(members);
+                self.push(if polarity == Polarity::Positive {
+                    TermData::Join(members)
+                } else {
+                    TermData::Meet(members)
+                })
+            }
+            (97.., ..) if depth > 0 => {
+                let name = self.fresh(place);
+                let inner = self.constructed(place, depth, None);
+                self.push(TermData::Named(inner, name))
+            }
+            _ => self.constructed(place, depth, polarity),
+        }
+    }
+
+    fn constructed(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+        // Of two draws the one with more arguments, or a signature with many atoms would give little else.
+        let draws = [(); 2].map(|()| self.dice.pick(self.symbols(place)).expect("a least symbol fits every sort"));
+        let symbol = if depth > 0 && draws[1].slots().len() > draws[0].slots().len() { draws[1] } else { draws[0] };
+        self.apply(symbol, place, polarity, |draft, place, polarity| match (depth, place.lacks) {
+            (0, _) => draft.variable(place, 25),
+            (_, None) => draft.term(place, depth - 1, polarity),
+            (_, Some(_)) if symbol.lifts() => draft.term(place, depth - 1, polarity),
+            (_, Some(_)) => draft.term(place, depth, polarity),
+        })
+    }
+
+    fn row(
+        &mut self,
+        place: Place,
+        mut lacks: [bool; LABELS.len()],
+        depth: usize,
+        polarity: Option<Polarity>,
+    ) -> TermId {
+        let mut fields = Vec::new();
+        for (position, label) in LABELS.into_iter().enumerate() {
+            if !lacks[position] && self.dice.chance([65, 30, 12][position]) {
+                lacks[position] = true;
+                let depth = depth - usize::from(self.dice.chance(75));
+                fields.push((Label::from(label), self.term(place.plain(), depth, polarity)));
+            }
+        }
+        let tail = self.term(Place { lacks: Some(lacks), ..place }, 0, polarity);
+        if fields.is_empty() {
+            return tail;
+        }
+        let fields = Run::append(&mut self.tree.terms.fields, fields);
+        self.push(TermData::Row(fields, tail))
+    }
+
+    /// The place of some variable that `fits`.
+    fn place(&mut self, fits: impl Fn(Place) -> bool) -> Option<Place> {
+        self.dice.pick(self.places.iter().copied().filter(|&place| fits(place)))
+    }
+
+    fn constraint(&mut self) -> ConstraintData {
+        let signature = self.signature;
+        let primes = |kind| signature.symbols().filter(move |it| it.kind_id() == kind && signature.is_prime(*it));
+        let guarded = self.place(|place| primes(place.kind).next().is_some()).filter(|_| self.dice.chance(40));
+        let guard = guarded.and_then(|place| {
+            // A greatest symbol is often prime, and seldom holds.
+            let draws = [(); 2].map(|()| self.dice.pick(primes(place.kind)));
+            let symbol = draws.into_iter().flatten().min_by_key(|symbol| signature.is_top(symbol.id()))?;
+            let subject = match self.dice.chance(88) {
+                true => self.variable(place, 3),
+                false => self.term(place, 1, Some(Polarity::Positive)),
+            };
+            Some((symbol.id(), subject))
+        });
+        let anywhere = Place { kind: KindId::new(0), lacks: None };
+        let some = self.place(|place| guarded.is_none_or(|guard| guard.lacks == place.lacks)).unwrap_or(anywhere);
+        let other = self.place(|_| true).filter(|_| self.dice.chance(25)).unwrap_or(some);
+        let place = Place { kind: other.kind, ..some };
+        let (positive, negative) = (Some(Polarity::Positive), Some(Polarity::Negative));
+        let depth = self.dice.one_of(&[1, 1, 1, 2]);
+        let (lower, upper) = match self.dice.below(20) {
+            0..6 => (self.variable(place, 8), self.variable(place, 8)),
+            6..12 => (self.bound(place, depth, positive), self.variable(place, 5)),
+            12..19 => (self.variable(place, 5), self.bound(place, depth, negative)),
+            _ => (self.term(place, depth, positive), self.term(place, depth, negative)),
+        };
+        ConstraintData { guard, lower, upper }
+    }
+
+    fn bound(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+        match place.lacks.is_none() && self.dice.chance(85) {
+            true => self.constructed(place, depth, polarity),
+            false => self.term(place, depth, polarity),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use quickcheck::Arbitrary;
+
+    use super::*;
+
+    #[test]
+    fn the_reader_takes_every_draft() {
+        let mut dice = Gen::from_size_and_seed(100, 1);
+        for _ in 0..3000 {
+            let signature = Signature::arbitrary(&mut dice);
+            let text = draft(&mut dice, &signature).to_string();
+            assert!(signature.parse(&text).is_ok(), "{text}: {:?}", signature.parse(&text));
+        }
+    }
+}
