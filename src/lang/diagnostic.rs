@@ -27,6 +27,10 @@ pub enum Code {
     Kind,
     /// A written scheme is ill-sorted.
     Sort,
+    /// The guard of a written conditional is not a prime symbol.
+    Guard,
+    /// A written join stands where a type is consumed, or a meet where one is produced.
+    Polarity,
     /// The type system or the signature has no rule for a construct.
     Unsupported,
     /// Polymorphic recursion found no fixpoint.
@@ -52,6 +56,8 @@ impl Code {
             Self::Unknown => "unknown",
             Self::Kind => "kind",
             Self::Sort => "sort",
+            Self::Guard => "guard",
+            Self::Polarity => "polarity",
             Self::Unsupported => "unsupported",
             Self::Diverges => "diverges",
             Self::Stuck => "stuck",

@@ -3,12 +3,14 @@
 mod decode;
 mod diagnostic;
 pub(crate) mod eval;
+mod infer;
 mod render;
 mod source;
 pub(crate) mod syntax;
 
 pub use diagnostic::{Code, Diagnostic};
 pub use eval::Evaluator;
+pub use infer::{Accepted, Checker, Pass};
 pub use render::Place;
 pub use source::Source;
 pub(crate) use source::Span;

@@ -30,6 +30,10 @@ impl Span {
         Self { start: self.start, end: last.end }
     }
 
+    pub(crate) fn holds(self, part: Self) -> bool {
+        self.start <= part.start && part.end <= self.end
+    }
+
     pub(crate) fn start(self) -> usize {
         self.start as usize
     }

@@ -31,6 +31,7 @@ pub(super) fn resolve(program: &Program<'_>) -> Arena<ExprId, Address> {
         scope: vec![Address::Outside; program.name_count()].into(),
         shadowed: Vec::new(),
         tasks: Vec::new(),
+        children: Vec::new(),
     };
     let mut globals = 0..;
     for item in program.items() {
@@ -54,6 +55,7 @@ struct Resolver<'p> {
     /// One entry for each local variable.
     shadowed: Vec<(Name, Address)>,
     tasks: Vec<Task>,
+    children: Vec<ExprId>,
 }
 
 impl Resolver<'_> {
@@ -88,12 +90,6 @@ impl Resolver<'_> {
         let (program, tasks, depth) = (self.program, &mut self.tasks, self.shadowed.len());
         match program[expr] {
             Expr::Var(name) => self.addresses[expr] = self.scope[name],
-            Expr::Int(_) | Expr::Bool(_) | Expr::String(_) | Expr::Unit | Expr::Bits(_) | Expr::Operator(_) => {}
-            Expr::Select(inner, _) | Expr::Without(inner, _) | Expr::Tag(_, inner) => tasks.push(Visit(inner)),
-            Expr::Apply(left, right) | Expr::Binary { left, right, .. } => tasks.extend([left, right].map(Visit)),
-            Expr::If(subject, present, absent) | Expr::When { subject, present, absent, .. } => {
-                tasks.extend([subject, present, absent].map(Visit));
-            }
             Expr::Fun(pattern, body) => tasks.extend([Destructure(pattern), Visit(body), Leave(depth)]),
             Expr::Let(binding, body) => {
                 tasks.extend([
@@ -122,11 +118,10 @@ impl Resolver<'_> {
                     tasks.extend([Visit(case.body), Leave(depth)]);
                 }
             }
-            Expr::Record(fields) => tasks.extend(program[fields].iter().map(|field| Visit(field.value))),
-            Expr::With(record, fields) => {
-                tasks.extend([record].into_iter().chain(program[fields].iter().map(|field| field.value)).map(Visit));
+            _ => {
+                program.push_children(expr, &mut self.children);
+                tasks.extend(self.children.drain(..).map(Visit));
             }
-            Expr::List(elements) => tasks.extend(program[elements].iter().copied().map(Visit)),
         }
     }
 }

@@ -239,7 +239,8 @@ impl<'s> Program<'s> {
         }
     }
 
-    pub(crate) fn source(&self) -> &'s Source {
+    /// The text that it was parsed from.
+    pub fn source(&self) -> &'s Source {
         self.source
     }
 
@@ -260,6 +261,43 @@ impl<'s> Program<'s> {
     /// The text of every `val` and annotation, in order. The parser has not looked inside them.
     pub(crate) fn schemes(&self) -> &[Span] {
         &self.schemes
+    }
+
+    /// From the first name of an item to its end.
+    pub(crate) fn item_span(&self, item: &Item) -> Span {
+        match item.kind {
+            ItemKind::Val(name, text) => name.span.to(text),
+            ItemKind::Let(binding) => self[binding].name.span.to(self.span(self[binding].value)),
+            ItemKind::LetRec(group) => self[group][0].name.span.to(self.span(self[group][group.len() - 1].value)),
+        }
+    }
+
+    /// Appends the expressions that are directly inside `expr`, in order.
+    pub(crate) fn push_children(&self, expr: ExprId, out: &mut Vec<ExprId>) {
+        let values = |fields: Run<Field>| self[fields].iter().map(|field| field.value);
+        match self[expr] {
+            Expr::Var(_)
+            | Expr::Int(_)
+            | Expr::Bool(_)
+            | Expr::String(_)
+            | Expr::Unit
+            | Expr::Bits(_)
+            | Expr::Operator(_) => {}
+            Expr::Fun(_, only) | Expr::Select(only, _) | Expr::Without(only, _) | Expr::Tag(_, only) => out.push(only),
+            Expr::Apply(left, right) | Expr::Binary { left, right, .. } => out.extend([left, right]),
+            Expr::If(subject, present, absent) | Expr::When { subject, present, absent, .. } => {
+                out.extend([subject, present, absent])
+            }
+            Expr::Let(binding, body) => out.extend([self[binding].value, body]),
+            Expr::LetPattern { value, body, .. } => out.extend([value, body]),
+            Expr::LetRec(group, body) => out.extend(self[group].iter().map(|binding| binding.value).chain([body])),
+            Expr::Match(subject, cases) => {
+                out.extend([subject].into_iter().chain(self[cases].iter().map(|case| case.body)))
+            }
+            Expr::Record(fields) => out.extend(values(fields)),
+            Expr::With(record, fields) => out.extend([record].into_iter().chain(values(fields))),
+            Expr::List(elements) => out.extend(&self[elements]),
+        }
     }
 
     pub(crate) fn name_count(&self) -> usize {

@@ -1,0 +1,111 @@
+//! `subrow simplify` and `subrow infer`.
+
+use std::io::{self, Write};
+
+use subrow::Tree;
+use subrow::lang::{Accepted, Checker, Pass, Program};
+
+use crate::input;
+use crate::options::{Common, Format, Infer, Simplify};
+use crate::report::{Failure, JsonStage, Line, Report};
+
+pub fn simplify(options: &Simplify, common: &Common, report: &mut Report) -> Result<(), Failure> {
+    let source = options.input.source(common)?;
+    let program = options.input.parse(&source, Program::parse_scheme)?;
+    check(&program, Checker::declarations_only, options, common, report)
+}
+
+pub fn infer(options: &Infer, common: &Common, report: &mut Report) -> Result<(), Failure> {
+    let source = options.passes.input.source(common)?;
+    let program = options.passes.input.parse(&source, Program::parse_expression)?;
+    let configure = if options.no_simplify { Checker::without_simplification } else { std::convert::identity };
+    check(&program, configure, &options.passes, common, report)
+}
+
+fn check<'p>(
+    program: &'p Program<'p>,
+    configure: fn(Checker<'p>) -> Checker<'p>,
+    options: &Simplify,
+    common: &Common,
+    report: &mut Report,
+) -> Result<(), Failure> {
+    let checker =
+        Checker::new(program, &input::signature(common)?).map_err(|error| Failure::file(program.source(), error))?;
+    let last_stage = options.until.map(Pass::from).or(options.trace.then_some(Pass::Minimize));
+    let mut printer = Printer { options, common, text: String::new() };
+    for (name, answer) in last_stage.into_iter().fold(configure(checker), Checker::with_stages) {
+        match answer {
+            Ok(accepted) => printer.print(name, &accepted, report)?,
+            Err(error) => report.reject(Some(name), program.source(), error)?,
+        }
+    }
+    Ok(())
+}
+
+/// Prints accepted names in the format that was asked for.
+struct Printer<'a> {
+    options: &'a Simplify,
+    common: &'a Common,
+    /// A buffer that every name reuses.
+    text: String,
+}
+
+impl Printer<'_> {
+    fn print(&mut self, name: &str, accepted: &Accepted, report: &mut Report) -> io::Result<()> {
+        let simplified = self.options.until.is_none().then(|| accepted.tree(self.common.style()));
+        let stages = accepted.stages().iter().map(|(pass, tree)| (pass.as_str(), tree));
+        let stages = stages.chain(simplified.as_ref().map(|tree| ("simplify", tree)));
+        let Some((_, result)) = stages.clone().next_back() else { return Ok(()) };
+        let trace = stages.filter(|_| self.options.trace);
+        let (lone, charset) = (self.options.input.is_lone(), self.common.charset());
+        let one_line = |tree: &Tree| {
+            let mut text = String::new();
+            tree.write_text(&mut text, usize::MAX, charset);
+            text
+        };
+        self.text.clear();
+        match self.common.format {
+            Format::Json => {
+                let trace =
+                    trace.map(|(pass, tree)| JsonStage { pass, size: tree.size(), scheme: one_line(tree) }).collect();
+                result.write_text(&mut self.text, usize::MAX, charset);
+                return report.json(&Line {
+                    name: Some(name),
+                    ok: true,
+                    scheme: Some(&self.text),
+                    trace,
+                    ..Line::default()
+                });
+            }
+            Format::Text => {
+                for (pass, tree) in trace {
+                    writeln!(report.out, "// {pass:<8}  size {:<3}  {}", tree.size(), one_line(tree))?;
+                }
+                self.text.extend(["val ", name, " : "].into_iter().filter(|_| !lone));
+                result.write_text(&mut self.text, report.width, charset);
+                self.text.push('\n');
+            }
+            Format::Latex => {
+                let paragraph = |head: &str, tree: &Tree| {
+                    format!(
+                        "{{\\raggedright\\hangindent2em\\noindent\\ensuremath{{{head} : {}}}\\par}}\n",
+                        tree.to_latex()
+                    )
+                };
+                self.text.extend(
+                    trace.map(|(pass, tree)| paragraph(&format!("\\textit{{{pass}, size {}}}", tree.size()), tree)),
+                );
+                self.text += &match lone {
+                    true => format!("\\ensuremath{{{}}}\n", result.to_latex()),
+                    false => paragraph(&format!("\\texttt{{{}}}", name.replace('_', "\\symbol{95}")), result),
+                };
+            }
+            Format::Dot if self.options.trace => {
+                let name = if lone { String::new() } else { format!("{name}: ") };
+                self.text.extend(trace.map(|(pass, tree)| tree.to_dot(&format!("{name}{pass}, size {}", tree.size()))));
+            }
+            Format::Dot => self.text = result.to_dot(if lone { "" } else { name }),
+        }
+        report.out.write_all(self.text.as_bytes())
+    }
+}

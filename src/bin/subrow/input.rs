@@ -1,0 +1,58 @@
+//! Reads the files and texts that the command line names.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use subrow::Signature;
+use subrow::lang::{Diagnostic, Program, Source};
+
+use crate::options::{Common, Input};
+use crate::report::Failure;
+
+/// Decodes a file, without reading further than the limit on input.
+fn read(path: &Path, common: &Common) -> Result<Source, Failure> {
+    let (limits, mut bytes) = (common.limits(), Vec::new());
+    let most = limits.input_bytes() as u64 + 1;
+    let (name, read) = match path.to_string_lossy() {
+        name if name == "-" => ("<stdin>".into(), io::stdin().take(most).read_to_end(&mut bytes)),
+        name => (name, File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))),
+    };
+    read.map_err(|error| Failure::call("io", format!("cannot read `{name}`: {error}")))?;
+    Source::new(&name, bytes, &limits).map_err(|error| Failure::undecodable(&name, &error))
+}
+
+/// Decodes an argument of the command line.
+pub fn argument(name: &str, text: &OsStr, common: &Common) -> Result<Source, Failure> {
+    Source::new(name, text.as_encoded_bytes(), &common.limits()).map_err(|error| Failure::undecodable(name, &error))
+}
+
+pub fn signature(common: &Common) -> Result<Signature, Failure> {
+    let Some(path) = &common.signature else { return Ok(Signature::standard()) };
+    let source = read(path, common)?;
+    Signature::from_toml(source.text())
+        .map_err(|error| Failure::call("signature", format!("{}: {error}", source.name())))
+}
+
+impl Input {
+    pub fn is_lone(&self) -> bool {
+        self.text.is_some()
+    }
+
+    pub fn source(&self, common: &Common) -> Result<Source, Failure> {
+        match &self.file {
+            Some(path) => read(path, common),
+            None => argument("<text>", self.text.as_deref().unwrap_or_default(), common),
+        }
+    }
+
+    /// Parses a file of items, or else the text of `-e` with `lone`.
+    pub fn parse<'s>(
+        &self,
+        source: &'s Source,
+        lone: fn(&'s Source) -> Result<Program<'s>, Diagnostic>,
+    ) -> Result<Program<'s>, Failure> {
+        if self.is_lone() { lone(source) } else { Program::parse(source) }.map_err(|error| Failure::file(source, error))
+    }
+}

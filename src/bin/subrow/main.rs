@@ -1,0 +1,25 @@
+//! The `subrow` command. It reads options and files, calls the library, and prints; it decides nothing about types.
+
+mod check;
+mod input;
+mod options;
+mod report;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::options::{Call, Command};
+use crate::report::Report;
+
+fn main() -> ExitCode {
+    let Call { command, common } = Call::parse();
+    let mut report = Report::new(&common);
+    let done = match &command {
+        Command::Simplify(options) => check::simplify(options, &common, &mut report),
+        Command::Infer(options) => check::infer(options, &common, &mut report),
+        Command::Run(options) => run::run(options, &common, &mut report),
+    };
+    report.finish(done)
+}

@@ -1,0 +1,183 @@
+//! The grammar of the command line, and its help.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use subrow::lang::{Evaluator, Pass};
+use subrow::{Charset, Limits, Style};
+
+const EXAMPLES: &str = "\
+Examples:
+  subrow simplify -e \"'a -> 'c where 'a <= 'b and 'b <= 'c\"
+  subrow infer -e 'fun r -> {r with b = r.a}'
+  subrow infer program.ml --format json
+  subrow subsumes \"'a -> 'a\" 'int -> top'
+  subrow run program.ml
+  subrow compare program.ml
+
+Exit status:
+  0  every item is accepted, or the answer is yes
+  1  some item is rejected, or the answer is no
+  2  wrong call, unreadable file, bad signature or syntax error
+  3  a limit was reached, or the answer is unknown";
+
+const SIMPLIFY_EXAMPLES: &str = "\
+Examples:
+  subrow simplify schemes.sub
+  subrow simplify -e \"'a where {x: Pre int} <= 'a and {} <= 'a\" --trace
+  subrow simplify schemes.sub --until collect --format dot | dot -Tsvg -O";
+
+const INFER_EXAMPLES: &str = "\
+Examples:
+  subrow infer program.ml
+  subrow infer -e 'fun f x -> f (f x)' --style algebraic
+  subrow infer -e 'fun r -> r.a' --system flags";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  subrow run program.ml
+  subrow run -e '({a = 1} @ {a = 2}).a'
+  subrow run -e '{}.a' --unchecked";
+
+/// Solves and simplifies subtyping constraints with rows and conditionals
+#[derive(Debug, Parser)]
+#[command(version, after_help = EXAMPLES)]
+pub struct Call {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Simplify the scheme of each `val`
+    #[command(after_help = SIMPLIFY_EXAMPLES)]
+    Simplify(Simplify),
+    /// Infer a simplified scheme for each item of a program
+    #[command(after_help = INFER_EXAMPLES)]
+    Infer(Infer),
+    /// Check a program, then evaluate the items that are accepted
+    #[command(after_help = RUN_EXAMPLES)]
+    Run(Run),
+}
+
+#[derive(Debug, Args)]
+#[group(required = true, multiple = false)]
+pub struct Input {
+    /// The file to read, or `-` for standard input
+    pub file: Option<PathBuf>,
+    /// One scheme or expression, in place of a file
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+}
+
+#[derive(Debug, Args)]
+pub struct Simplify {
+    #[command(flatten)]
+    pub input: Input,
+    /// Stop after this pass, and print the constraints as they stand
+    #[arg(long, value_name = "PASS")]
+    pub until: Option<Until>,
+    /// Show the scheme and its size after every pass
+    #[arg(long)]
+    pub trace: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Infer {
+    #[command(flatten)]
+    pub passes: Simplify,
+    /// Copy all the constraints of a top-level definition at each use, to see what simplification buys
+    #[arg(long, conflicts_with_all = ["until", "trace"])]
+    pub no_simplify: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub input: Input,
+    /// Skip the type check
+    #[arg(long)]
+    pub unchecked: bool,
+    /// The steps that each item may take
+    #[arg(long, value_name = "STEPS", default_value_t = Evaluator::DEFAULT_FUEL)]
+    pub fuel: u64,
+}
+
+#[derive(Debug, Args)]
+pub struct Common {
+    /// A ground signature in TOML, in place of the standard one
+    #[arg(long, global = true, value_name = "FILE")]
+    pub signature: Option<PathBuf>,
+
+    /// What to print; with `json`, errors go to standard output too
+    #[arg(long, global = true, default_value = "text", help_heading = "Output")]
+    pub format: Format,
+    /// How to write schemes: with `where`, or with `|` and `&`
+    #[arg(long, global = true, default_value = "constraints", help_heading = "Output")]
+    style: StyleName,
+    /// Wrap schemes to this many columns [default: 80 on a terminal, and no wrapping elsewhere]
+    #[arg(long, global = true, value_name = "N", help_heading = "Output")]
+    pub width: Option<usize>,
+    /// Write → × ≤ ⊤ ⊥ ∂ ∨ ∧
+    #[arg(long, global = true, help_heading = "Output")]
+    unicode: bool,
+    /// When to colour diagnostics
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    pub color: ColorChoice,
+
+    /// The longest input
+    #[arg(long, global = true, value_name = "BYTES", default_value_t = Limits::new().input_bytes(), help_heading = "Limits")]
+    max_input: usize,
+    /// How deep brackets may nest
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::new().depth(), help_heading = "Limits")]
+    max_depth: usize,
+    /// A fixed budget for each item [default: one that grows with the item]
+    #[arg(long, global = true, value_name = "STEPS", help_heading = "Limits")]
+    max_work: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+    Latex,
+    Dot,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub enum Until {
+    Close,
+    Collect,
+    Canonize,
+    Minimize,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum StyleName {
+    Constraints,
+    Algebraic,
+}
+
+impl From<Until> for Pass {
+    fn from(until: Until) -> Self {
+        [Self::Close, Self::Collect, Self::Canonize, Self::Minimize][until as usize]
+    }
+}
+
+impl Common {
+    pub fn style(&self) -> Style {
+        [Style::Constraints, Style::Algebraic][self.style as usize]
+    }
+
+    pub fn charset(&self) -> Charset {
+        if self.unicode { Charset::Unicode } else { Charset::Ascii }
+    }
+
+    pub fn limits(&self) -> Limits {
+        let limits = Limits::new().with_input_bytes(self.max_input).with_depth(self.max_depth);
+        self.max_work.into_iter().fold(limits, |limits, steps| limits.with_work(steps, 0))
+    }
+}

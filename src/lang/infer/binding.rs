@@ -1,0 +1,109 @@
+//! The rules for `let`.
+//!
+//! A definition is typed in a scope of its own and generalized. A *first-order* one is not: with no `fun` and no
+//! polymorphic name in it, nothing can flow into its type from a use. Its variables then have a least solution, which
+//! serves every use, so copies of them would be equivalent to sharing them.
+
+use super::environment::Meaning;
+use super::{Inference, Typed};
+use crate::Ty;
+use crate::lang::syntax::{Binding, Expr, ExprId, Name};
+
+impl Inference<'_> {
+    /// Binds the names of a `let … in`.
+    #[inline(never)]
+    pub(super) fn local_definition(&mut self, expr: ExprId) -> Typed<()> {
+        let program = self.program;
+        match program[expr] {
+            Expr::Let(binding, _) => {
+                let meaning = self.definition(program[binding])?;
+                self.environment.bind(program[binding].name.name, meaning);
+            }
+            Expr::LetPattern { pattern, value, .. } => {
+                let (shared, height) = (self.is_first_order(value), self.environment.height());
+                if !shared {
+                    self.solver.enter_scope();
+                }
+                let (found, demand) = (self.infer(value)?, self.pattern(pattern)?);
+                self.deliver(found, Some(demand), program.pattern_span(pattern))?;
+                if !shared {
+                    let typed = |name| {
+                        if let Meaning::Type(ty) = *self.environment.get(name) { Some((name, ty)) } else { None }
+                    };
+                    let (names, mut types): (Vec<Name>, Vec<Ty>) =
+                        self.environment.bound_since(height).filter_map(typed).unzip();
+                    self.environment.leave(height);
+                    // A scope is closed on at least one root, even if the pattern names nothing.
+                    types.extend(names.is_empty().then_some(found));
+                    self.generalize_names(names, &types)?;
+                }
+            }
+            Expr::LetRec(group, _) => {
+                self.solver.enter_scope();
+                let types = self.recursive(&program[group])?;
+                self.generalize_names(program[group].iter().map(|binding| binding.name.name), &types)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn definition(&mut self, Binding { annotation, value, .. }: Binding) -> Typed<Meaning> {
+        if let Some(text) = annotation {
+            return self.annotated(value, text).map(Meaning::Scheme);
+        }
+        if self.is_first_order(value) {
+            // Behind a variable, a large type is not copied into the scopes that use it.
+            let own = self.solver.variable();
+            return self.expression(value, Some(own)).map(Meaning::Type);
+        }
+        self.solver.enter_scope();
+        let found = self.infer(value)?;
+        Ok(Meaning::Scheme(self.solver.generalize(found)?))
+    }
+
+    fn generalize_names(&mut self, names: impl IntoIterator<Item = Name>, types: &[Ty]) -> Typed<()> {
+        for (name, scheme) in names.into_iter().zip(self.solver.generalize_all(types)?) {
+            self.environment.bind(name, Meaning::Scheme(scheme));
+        }
+        Ok(())
+    }
+
+    /// The types of a recursive group, in the scope that the caller has opened.
+    pub(super) fn recursive(&mut self, group: &[Binding]) -> Typed<Vec<Ty>> {
+        let height = self.environment.height();
+        let types: Vec<Ty> = group.iter().map(|_| self.solver.variable()).collect();
+        for (binding, &own) in group.iter().zip(&types) {
+            self.environment.bind(binding.name.name, Meaning::Type(own));
+        }
+        for (binding, &own) in group.iter().zip(&types) {
+            self.check(binding.value, own)?;
+        }
+        self.environment.leave(height);
+        Ok(types)
+    }
+
+    /// A nested `let` gives `false`, so that no node is looked at twice. So may a name that a case will shadow.
+    fn is_first_order(&mut self, value: ExprId) -> bool {
+        let (program, base) = (self.program, self.chain.len());
+        self.chain.push(value);
+        while self.chain.len() > base
+            && let Some(expr) = self.chain.pop()
+        {
+            match program[expr] {
+                Expr::Var(name) if matches!(self.environment.get(name), Meaning::Type(_)) => {}
+                Expr::Var(_)
+                | Expr::Operator(_)
+                | Expr::Fun(..)
+                | Expr::Let(..)
+                | Expr::LetPattern { .. }
+                | Expr::LetRec(..) => {
+                    self.chain.truncate(base);
+                    return false;
+                }
+                _ => program.push_children(expr, &mut self.chain),
+            }
+        }
+        true
+    }
+}

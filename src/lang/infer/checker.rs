@@ -1,0 +1,228 @@
+//! Checks a program item by item.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::sync::Arc;
+
+use super::environment::Meaning;
+use super::origin::Origin;
+use super::{Fault, Inference, Typed};
+use crate::lang::syntax::{Item, ItemKind, Name};
+use crate::lang::{Diagnostic, Program, Span};
+use crate::{Closed, Error, Scheme, Signature, Style, Tree, Ty};
+
+/// One of Pottier's passes, in the order in which they run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Pass {
+    /// Closure, which decides satisfiability.
+    Close,
+    /// Garbage collection.
+    Collect,
+    /// Canonization.
+    Canonize,
+    /// Minimization.
+    Minimize,
+}
+
+impl Pass {
+    /// The name of the pass, such as `collect`.
+    pub fn as_str(self) -> &'static str {
+        ["close", "collect", "canonize", "minimize"][self as usize]
+    }
+}
+
+type Stages = Vec<(Pass, Tree)>;
+
+fn stages<O: Clone>(closed: Closed<O>, last: Pass) -> Result<Stages, Error<O>> {
+    let mut stages = vec![(Pass::Close, closed.tree())];
+    if last >= Pass::Collect {
+        let collected = closed.collect()?;
+        stages.push((Pass::Collect, collected.tree()));
+        if last >= Pass::Canonize {
+            let canonical = collected.canonize()?;
+            stages.push((Pass::Canonize, canonical.tree()));
+            stages.extend((last >= Pass::Minimize).then(|| (Pass::Minimize, canonical.minimize().tree())));
+        }
+    }
+    Ok(stages)
+}
+
+/// The scheme of a name that was accepted.
+#[derive(Clone, Debug)]
+pub struct Accepted {
+    /// Without simplification there is none, and there is a first stage.
+    scheme: Option<Scheme<Origin>>,
+    stages: Stages,
+}
+
+impl Accepted {
+    /// The scheme in readable form.
+    pub fn tree(&self, style: Style) -> Tree {
+        self.scheme.as_ref().map_or_else(|| self.stages[0].1.clone(), |scheme| scheme.tree(style))
+    }
+
+    /// The constraints as they stood after each pass that [`Checker::with_stages`] asked for.
+    pub fn stages(&self) -> &[(Pass, Tree)] {
+        &self.stages
+    }
+
+    fn meaning(&self) -> Meaning {
+        self.scheme.clone().map_or_else(|| Meaning::Unsimplified(Arc::new(self.stages[0].1.clone())), Meaning::Scheme)
+    }
+}
+
+/// Checks the items of a program in order, and yields each name with its scheme or its first error.
+///
+/// A rejected name has the type `bot` from then on. The names of a rejected `let rec` share one error.
+///
+/// ```
+/// use subrow::lang::{Checker, Program, Source};
+/// use subrow::{Limits, Signature, Style};
+///
+/// let source = Source::new("demo", "let get r = r.a  let bad = get {}", &Limits::new())?;
+/// let program = Program::parse(&source)?;
+/// let mut items = Checker::new(&program, &Signature::standard())?;
+/// assert_eq!(items.next().unwrap().1?.tree(Style::Constraints).to_string(), "{a: Pre 'a; Any} -> 'a");
+/// assert_eq!(items.next().unwrap().1.unwrap_err().message(), "field `a` may be missing here");
+/// # Ok::<(), subrow::lang::Diagnostic>(())
+/// ```
+pub struct Checker<'p> {
+    inference: Inference<'p>,
+    items: std::slice::Iter<'p, Item>,
+    /// The answers for the last item that are not yet taken.
+    ready: VecDeque<(Name, Result<Accepted, Diagnostic>)>,
+    last_stage: Option<Pass>,
+    simplifies: bool,
+    checks_definitions: bool,
+}
+
+impl<'p> Checker<'p> {
+    /// A checker at the first item.
+    ///
+    /// # Errors
+    /// The first syntax error in the text of a scheme.
+    pub fn new(program: &'p Program<'p>, signature: &Signature) -> Result<Self, Diagnostic> {
+        let (inference, items) = (Inference::new(program, signature)?, program.items().iter());
+        Ok(Self {
+            inference,
+            items,
+            ready: VecDeque::new(),
+            last_stage: None,
+            simplifies: true,
+            checks_definitions: true,
+        })
+    }
+
+    /// Also keeps the constraints of each name after every pass up to `last`.
+    #[must_use]
+    pub fn with_stages(self, last: Pass) -> Self {
+        Self { last_stage: Some(last), ..self }
+    }
+
+    /// Only closes the constraints of a top-level `let`, and copies them all at each use.
+    /// This is there to show what simplification buys.
+    #[must_use]
+    pub fn without_simplification(self) -> Self {
+        Self { simplifies: false, last_stage: self.last_stage.or(Some(Pass::Close)), ..self }
+    }
+
+    /// Passes over every item that is not a `val`.
+    #[must_use]
+    pub fn declarations_only(self) -> Self {
+        Self { checks_definitions: false, ..self }
+    }
+
+    /// The steps of work that the solver has counted so far.
+    pub fn steps(&self) -> u64 {
+        self.inference.solver.steps()
+    }
+
+    fn check(&mut self, item: &Item) {
+        let program = self.inference.program;
+        if let Err(fault) = self.accept(item) {
+            self.inference.recover();
+            let error = match *fault {
+                Fault::Solver(error) => self.inference.explain(&error, program.item_span(item), |&origin| origin),
+                Fault::Program(error) => error,
+            };
+            self.ready.clear();
+            self.ready.extend(program.defined(item).map(|ident| (ident.name, Err(error.clone()))));
+        }
+        for (name, answer) in &self.ready {
+            self.inference.environment.define(*name, answer.as_ref().map_or(Meaning::Bottom, Accepted::meaning));
+        }
+    }
+
+    /// Leaves an answer for each name of the item.
+    fn accept(&mut self, item: &Item) -> Typed<()> {
+        let (program, inference) = (self.inference.program, &mut self.inference);
+        if let Some(flaw) = &item.flaw {
+            return Err(Diagnostic::clone(flaw).into());
+        }
+        match item.kind {
+            ItemKind::Val(ident, text) => {
+                let scheme = inference.declared(text)?;
+                self.accept_written(ident.name, scheme, text)
+            }
+            ItemKind::Let(binding) => match program[binding].annotation {
+                Some(text) => {
+                    let scheme = inference.annotated(program[binding].value, text)?;
+                    self.accept_written(program[binding].name.name, scheme, text)
+                }
+                None => {
+                    inference.solver.enter_scope();
+                    let found = inference.infer(program[binding].value)?;
+                    self.accept_inferred(item, &[found])
+                }
+            },
+            ItemKind::LetRec(group) => {
+                inference.solver.enter_scope();
+                let types = inference.recursive(&program[group])?;
+                self.accept_inferred(item, &types)
+            }
+        }
+    }
+
+    fn accept_written(&mut self, name: Name, scheme: Scheme<Origin>, text: Span) -> Typed<()> {
+        let stages = self.last_stage.map(|last| self.inference.with_closed(text, |closed| stages(closed, last)));
+        let stages = stages.transpose()?.unwrap_or_default();
+        self.ready.push_back((name, Ok(Accepted { scheme: Some(scheme), stages })));
+        Ok(())
+    }
+
+    /// Closes the item's scope, in which its names have these types.
+    fn accept_inferred(&mut self, item: &Item, types: &[Ty]) -> Typed<()> {
+        let solver = &mut self.inference.solver;
+        for (ident, &own) in self.inference.program.defined(item).zip(types) {
+            let stages = self.last_stage.map(|last| stages(solver.closed(own)?, last)).transpose()?.unwrap_or_default();
+            self.ready.push_back((ident.name, Ok(Accepted { scheme: None, stages })));
+        }
+        let answers = self.ready.iter_mut().filter_map(|(_, answer)| answer.as_mut().ok());
+        match *types {
+            _ if !self.simplifies => solver.abandon_scope(),
+            [only] => answers.zip([solver.generalize(only)?]).for_each(|(answer, scheme)| answer.scheme = Some(scheme)),
+            _ => answers.zip(solver.generalize_all(types)?).for_each(|(answer, scheme)| answer.scheme = Some(scheme)),
+        }
+        Ok(())
+    }
+}
+
+impl<'p> Iterator for Checker<'p> {
+    type Item = (&'p str, Result<Accepted, Diagnostic>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ready.is_empty() {
+            let item = self.items.find(|item| self.checks_definitions || matches!(item.kind, ItemKind::Val(..)))?;
+            self.check(item);
+        }
+        let program = self.inference.program;
+        self.ready.pop_front().map(|(name, answer)| (&program[name], answer))
+    }
+}
+
+impl fmt::Debug for Checker<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Checker").field("items_left", &self.items.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,249 @@
+//! Puts a clash in the programmer's terms.
+//!
+//! The message says what was expected and found, and under which fields. The labels show the demand, the value, the
+//! calls between them, what was joined, and what made a conditional fire. The first label is in the rejected item.
+
+use super::Inference;
+use super::origin::{Origin, Role};
+use super::vocabulary::{Vocabulary, Word};
+use crate::lang::syntax::Operator;
+use crate::lang::{Code, Diagnostic, Source, Span};
+use crate::{Clash, Error, Side, Step, Symbol, Trigger};
+
+/// How many labels of each sort are shown, and how many labels of a path.
+const MOST_CALLS: usize = 3;
+const MOST_MERGED: usize = 4;
+const MOST_TRIGGERS: usize = 2;
+const MOST_STEPS: usize = 12;
+
+impl Inference<'_> {
+    /// Explains an error of the item at `item`.
+    pub(super) fn explain<O>(&self, error: &Error<O>, item: Span, origin: impl Fn(&O) -> Origin) -> Diagnostic {
+        let start = Span::from(
+            item.start()..item.start() + self.program.source().slice(item).find([' ', '\n']).unwrap_or(item.len()),
+        );
+        match error {
+            Error::Clash(clash) => {
+                let (source, vocabulary) = (self.program.source(), &self.vocabulary);
+                Story { source, vocabulary, clash, origin: &origin, labels: Vec::new() }.tell(item, start)
+            }
+            Error::Limit(limit) => Diagnostic::limit(*limit).with_label(start, "while checking this"),
+            other => {
+                let message = format!("the signature does not fit the language: {other}");
+                Diagnostic::new(Code::Unsupported, message).with_label(start, "while checking this")
+            }
+        }
+    }
+}
+
+/// What the clashing symbols describe.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Topic {
+    Type,
+    Field,
+    Tag,
+}
+
+struct Story<'a, O> {
+    source: &'a Source,
+    vocabulary: &'a Vocabulary,
+    clash: &'a Clash<O>,
+    origin: &'a dyn Fn(&O) -> Origin,
+    labels: Vec<(Span, String)>,
+}
+
+impl<O> Story<'_, O> {
+    fn tell(mut self, item: Span, start: Span) -> Diagnostic {
+        let (lower, upper) = (self.clash.lower(), self.clash.upper());
+        let flow: Vec<Origin> = self.clash.flow().iter().map(self.origin).collect();
+        let (value, demand) =
+            (self.origin_of(lower).or(flow.first().copied()), self.origin_of(upper).or(flow.last().copied()));
+        let mut notes = Vec::new();
+        for (side, origin, is_demand) in [(upper, demand, true), (lower, value, false)] {
+            let describe = |story: &Self, symbol, origin| {
+                if is_demand { story.demand(symbol, origin) } else { story.value(symbol, origin) }
+            };
+            for (symbol, origin) in side.merged().iter().take(MOST_MERGED) {
+                let origin = (self.origin)(origin);
+                self.label(origin.span, describe(&self, symbol, origin));
+            }
+            match origin {
+                Some(origin) if side.merged().is_empty() => {
+                    self.label(origin.span, describe(&self, side.symbol(), origin))
+                }
+                _ => notes.extend(self.merger(side, is_demand)),
+            }
+        }
+        let calls: Vec<&Origin> = flow.iter().filter(|origin| origin.role == Role::Call).collect();
+        let (inside, outside): (Vec<&Origin>, Vec<&Origin>) = calls.iter().partition(|call| item.holds(call.span));
+        for call in inside.into_iter().chain(outside).take(MOST_CALLS) {
+            self.label(call.span, "through this call".into());
+        }
+        self.clash.triggers().iter().take(MOST_TRIGGERS).for_each(|trigger| self.trigger(trigger));
+        if !self.labels.iter().any(|label| item.holds(label.0)) {
+            let passage = flow.iter().find(|origin| item.holds(origin.span));
+            self.label(passage.map_or(start, |origin| origin.span), "they meet here".into());
+        }
+        let first = self.labels.iter().position(|label| item.holds(label.0)).unwrap_or(0);
+        self.labels[..=first].rotate_right(1);
+        let written =
+            [value, demand].iter().flatten().all(|origin| origin.role == Role::Written && item.holds(origin.span));
+        let error = Diagnostic::new(Code::Clash, if written { self.unsatisfiable() } else { self.message(demand) });
+        let error = self.labels.into_iter().fold(error, |error, (span, note)| error.with_label(span, note));
+        notes.into_iter().fold(error, Diagnostic::with_note)
+    }
+
+    fn origin_of(&self, side: &Side<O>) -> Option<Origin> {
+        side.origin().or(side.merged().first().map(|merged| &merged.1)).map(self.origin)
+    }
+
+    fn label(&mut self, span: Span, note: String) {
+        if !self.labels.iter().any(|label| label.0 == span && label.1 == note) {
+            self.labels.push((span, note));
+        }
+    }
+
+    fn topic(&self, symbol: &Symbol) -> Topic {
+        match [Word::Present, Word::Case].map(|word| self.vocabulary.is_beside(symbol, word)) {
+            [true, _] => Topic::Field,
+            [_, true] => Topic::Tag,
+            _ => Topic::Type,
+        }
+    }
+
+    /// The labels on the way to the clash, as in `pos.x`.
+    fn path(&self) -> Option<String> {
+        let labels = self.clash.path().iter().filter_map(|step| match step {
+            Step::Label(label) => Some(label.to_string()),
+            Step::OtherLabels => Some("_".to_owned()),
+            _ => None,
+        });
+        let mut labels: Vec<String> = labels.collect();
+        if labels.len() > MOST_STEPS {
+            labels.splice(MOST_STEPS / 2..labels.len() - MOST_STEPS / 2, [".".to_owned()]);
+        }
+        labels.iter().any(|label| label != "_").then(|| labels.join("."))
+    }
+
+    /// The label at which two fields or two tags clash.
+    fn last_label(&self) -> Option<String> {
+        let mut steps = self.clash.path().iter().rev().take_while(|step| !matches!(step, Step::Parameter(..)));
+        let on_path = steps.find_map(|step| if let Step::Label(label) = step { Some(label) } else { None });
+        on_path.or(self.clash.triggers().iter().find_map(Trigger::label)).map(|label| format!("`{label}`"))
+    }
+
+    fn unsatisfiable(&self) -> String {
+        let place = self.path().map(|path| format!(", at `{path}`")).unwrap_or_default();
+        let (lower, upper) = (self.clash.lower().symbol(), self.clash.upper().symbol());
+        format!("the constraints have no solution: `{lower}` is not below `{upper}`{place}")
+    }
+
+    fn message(&self, demand: Option<Origin>) -> String {
+        let (lower, upper) = (self.clash.lower().symbol(), self.clash.upper().symbol());
+        let (is, role) = (|symbol, word| self.vocabulary.is(symbol, word), demand.map(|demand| demand.role));
+        let (label, path) = (self.last_label(), self.path());
+        let within = |path: &Option<String>| path.as_ref().map(|path| format!(" in `{path}`")).unwrap_or_default();
+        let field = path.as_ref().map(|path| format!("`{path}`")).or(label.clone());
+        let field = field.map_or("a field".to_owned(), |field| format!("field {field}"));
+        match self.topic(lower) {
+            Topic::Type => format!("expected {}, found {}{}", noun(upper), noun(lower), within(&path)),
+            Topic::Tag => label.map_or("a tag has no case".to_owned(), |tag| format!("tag {tag} has no case")),
+            Topic::Field if role == Some(Role::Operator(Operator::Merge)) => format!("{field} may be in both records"),
+            Topic::Field if role == Some(Role::Operator(Operator::Send)) => {
+                format!("the object may have no method {}", label.unwrap_or("for this message".into()))
+            }
+            Topic::Field if is(upper, Word::Present) => format!("{field} may be missing here"),
+            Topic::Field if is(upper, Word::Absent) => format!("{field} must be absent"),
+            Topic::Field if is(upper, Word::Either) => format!("nothing is known of {field}"),
+            Topic::Field => format!("{field} must be both present and absent"),
+        }
+    }
+
+    fn text(&self, origin: Origin) -> &str {
+        self.source.slice(origin.span)
+    }
+
+    fn field(&self) -> String {
+        self.last_label().map_or("the field".to_owned(), |label| format!("field {label}"))
+    }
+
+    /// What the place at `origin` supplies.
+    fn value(&self, symbol: &Symbol, origin: Origin) -> String {
+        let absent = self.vocabulary.is(symbol, Word::Absent);
+        match (self.topic(symbol), origin.role) {
+            (_, Role::Written) => format!("`{symbol}` is supplied here"),
+            (Topic::Type, Role::Builtin | Role::Operator(_) | Role::Use) => {
+                format!("`{}` gives {}", self.text(origin), noun(symbol))
+            }
+            (Topic::Type, Role::Match | Role::When) => format!("this binds {}", noun(symbol)),
+            (Topic::Type, _) => format!("this is {}", noun(symbol)),
+            (Topic::Tag, _) => "the tag is made here".to_owned(),
+            (Topic::Field, Role::Removal) => "it is removed here".to_owned(),
+            (Topic::Field, Role::When) => {
+                format!("{} is {} in one branch of this test", self.field(), if absent { "absent" } else { "present" })
+            }
+            (Topic::Field, _) if absent => format!("this record has no {}", self.field().trim_start_matches("the ")),
+            (Topic::Field, _) if self.vocabulary.is(symbol, Word::Present) => format!("{} is set here", self.field()),
+            (Topic::Field, _) => format!("{} may or may not be present here", self.field()),
+        }
+    }
+
+    /// What the place at `origin` asks for.
+    fn demand(&self, symbol: &Symbol, origin: Origin) -> String {
+        match (self.topic(symbol), origin.role) {
+            (_, Role::Written) => format!("`{symbol}` is required here"),
+            (Topic::Type, Role::Builtin | Role::Operator(_) | Role::Use) => {
+                format!("`{}` needs {}", self.text(origin), noun(symbol))
+            }
+            (Topic::Type, Role::Callee) => "this is given an argument, so it must be a function".to_owned(),
+            (Topic::Type, Role::Test) => format!("a condition must be {}", noun(symbol)),
+            (Topic::Type, Role::Select) => "only a record has fields".to_owned(),
+            (Topic::Type, Role::Pattern) => format!("this pattern needs {}", noun(symbol)),
+            (Topic::Type, _) => format!("this needs {}", noun(symbol)),
+            (Topic::Tag, Role::Match) => "this match has no case for it, and no default".to_owned(),
+            (Topic::Tag, _) => "this does not take the tag".to_owned(),
+            (Topic::Field, Role::Select) => "it is read here".to_owned(),
+            (Topic::Field, Role::Operator(Operator::Merge)) => "`@@` needs records with no field in common".to_owned(),
+            (Topic::Field, Role::Operator(Operator::Send)) => "the message is sent here".to_owned(),
+            (Topic::Field, _) if self.vocabulary.is(symbol, Word::Absent) => "this needs it to be absent".to_owned(),
+            (Topic::Field, _) => "this needs the field".to_owned(),
+        }
+    }
+
+    /// The note on a side that is a join or a meet of others.
+    fn merger(&self, side: &Side<O>, is_demand: bool) -> Option<String> {
+        let mut names: Vec<String> = side.merged().iter().take(MOST_MERGED).map(|merged| noun(&merged.0)).collect();
+        names.dedup();
+        let (names, symbol) = (names.join(" and "), side.symbol());
+        (self.topic(symbol) == Topic::Type && !side.merged().is_empty()).then(|| match is_demand {
+            true => format!("one value is needed as {names}, and only `{symbol}` is both"),
+            false => format!("{names} flow to the same place, where they are joined to `{symbol}`"),
+        })
+    }
+
+    fn trigger(&mut self, trigger: &Trigger<O>) {
+        let Some(origin) = self.origin_of(trigger.value()) else { return };
+        let label = trigger.label().map(|label| format!(" `{label}`")).unwrap_or_default();
+        let note = match (origin.role, self.topic(trigger.guard())) {
+            (Role::Written, _) | (_, Topic::Type) => format!("this meets the guard `{}`", trigger.guard()),
+            (_, Topic::Tag) => format!("it happens because of this tag{label}"),
+            _ if self.vocabulary.is(trigger.guard(), Word::Absent) => {
+                format!("it happens because this lacks the field{label}")
+            }
+            _ => format!("it happens because of this field{label}"),
+        };
+        self.label(origin.span, note);
+    }
+}
+
+/// How a programmer calls the values of a symbol.
+fn noun(symbol: &Symbol) -> String {
+    match symbol.name() {
+        "->" => "a function".to_owned(),
+        "*" => "a pair".to_owned(),
+        "{}" => "a record".to_owned(),
+        "[]" => "a tag".to_owned(),
+        "list" => "a list".to_owned(),
+        name => format!("`{name}`"),
+    }
+}

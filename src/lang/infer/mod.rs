@@ -1,0 +1,83 @@
+//! Type inference for the reference language under HM(SRC).
+//!
+//! This folder is a client of the library like any other: it reaches the solver through the public interface alone.
+//! Between two items the solver has no open scope, and each top-level name holds a closed scheme.
+
+mod binding;
+mod checker;
+mod environment;
+mod explain;
+mod expression;
+mod matching;
+mod origin;
+mod vocabulary;
+mod written;
+
+pub use checker::{Accepted, Checker, Pass};
+
+use self::environment::Environment;
+use self::origin::Origin;
+use self::vocabulary::Vocabulary;
+use self::written::Written;
+use super::syntax::{ExprId, Name};
+use super::{Diagnostic, Program};
+use crate::{Error, Solver, Ty};
+
+/// Why an item is rejected.
+enum Fault {
+    /// The solver's answer, not yet put in the programmer's terms.
+    Solver(Error<Origin>),
+    Program(Diagnostic),
+}
+
+type Typed<T> = Result<T, Box<Fault>>;
+
+impl From<Error<Origin>> for Box<Fault> {
+    fn from(error: Error<Origin>) -> Self {
+        Box::new(Fault::Solver(error))
+    }
+}
+
+impl From<Diagnostic> for Box<Fault> {
+    fn from(error: Diagnostic) -> Self {
+        Box::new(Fault::Program(error))
+    }
+}
+
+/// The state of the walk over a program.
+struct Inference<'p> {
+    program: &'p Program<'p>,
+    solver: Solver<Origin>,
+    vocabulary: Vocabulary,
+    written: Written,
+    environment: Environment,
+    /// Stacks that the whole walk shares, so that a node allocates nothing: the links of chains that are being
+    /// typed, the types that wait for their siblings, and the fields of unfinished rows.
+    chain: Vec<ExprId>,
+    types: Vec<Ty>,
+    fields: Vec<(Name, Ty)>,
+}
+
+impl<'p> Inference<'p> {
+    fn new(program: &'p Program<'p>, signature: &crate::Signature) -> Result<Self, Diagnostic> {
+        Ok(Self {
+            program,
+            solver: Solver::with_limits(signature, program.source().limits().clone()),
+            vocabulary: Vocabulary::new(signature),
+            written: Written::read(program, signature)?,
+            environment: Environment::new(program.name_count()),
+            chain: Vec::new(),
+            types: Vec::new(),
+            fields: Vec::new(),
+        })
+    }
+
+    /// Drops what a rejected item has left open.
+    fn recover(&mut self) {
+        (0..self.solver.depth()).for_each(|_| self.solver.abandon_scope());
+        self.environment.leave_all();
+        self.chain.clear();
+        self.types.clear();
+        self.fields.clear();
+    }
+}

@@ -1,0 +1,66 @@
+//! Schemes that the program writes out: those of `val`, and annotations.
+
+use super::origin::{Origin, Role};
+use super::{Inference, Typed};
+use crate::lang::syntax::ExprId;
+use crate::lang::{Code, Diagnostic, Program, Span};
+use crate::{Closed, Error, ParseError, ParseErrorKind, Scheme, Signature, Tree};
+
+/// Every written scheme of a program, in order. They are read first, since a syntax error rejects the file.
+pub(super) struct Written(Vec<(Span, Result<Tree, Diagnostic>)>);
+
+/// The place in the file of a part of the scheme whose text is at `text`.
+fn place(text: Span, part: crate::Span) -> Span {
+    Span::from(text.start() + part.range().start..text.start() + part.range().end)
+}
+
+fn unreadable(text: Span, error: &ParseError) -> Diagnostic {
+    let code = match error.kind() {
+        ParseErrorKind::Syntax => Code::Syntax,
+        ParseErrorKind::Unbound => Code::Unbound,
+        ParseErrorKind::Sort => Code::Sort,
+        ParseErrorKind::Guard => Code::Guard,
+        ParseErrorKind::Polarity => Code::Polarity,
+        ParseErrorKind::Limit(_) => Code::Limit,
+        ParseErrorKind::Kind => Code::Kind,
+    };
+    let diagnostic = Diagnostic::new(code, error.message()).with_label(place(text, error.span()), "here");
+    error.related().into_iter().fold(diagnostic, |it, other| it.with_label(place(text, other), "because of this"))
+}
+
+impl Written {
+    pub(super) fn read(program: &Program<'_>, signature: &Signature) -> Result<Self, Diagnostic> {
+        let source = program.source();
+        let read = |&text: &Span| match signature.parse_with(source.slice(text), source.limits()) {
+            Err(error) if error.kind() == ParseErrorKind::Syntax => Err(unreadable(text, &error)),
+            tree => Ok((text, tree.map_err(|error| unreadable(text, &error)))),
+        };
+        program.schemes().iter().map(read).collect::<Result<_, _>>().map(Self)
+    }
+
+    pub(super) fn tree(&self, text: Span) -> Result<&Tree, Diagnostic> {
+        self.0[self.0.partition_point(|entry| entry.0 < text)].1.as_ref().map_err(Diagnostic::clone)
+    }
+}
+
+impl Inference<'_> {
+    /// Runs `passes` on the scheme whose text is at `text`, once it is closed.
+    pub(super) fn with_closed<T>(
+        &self,
+        text: Span,
+        passes: impl FnOnce(Closed<crate::Span>) -> Result<T, Error<crate::Span>>,
+    ) -> Typed<T> {
+        let result = self.written.tree(text)?.close(self.program.source().limits()).and_then(passes);
+        Ok(result.map_err(|error| self.explain(&error, text, |&part| Role::Written.at(place(text, part))))?)
+    }
+
+    pub(super) fn declared(&self, text: Span) -> Typed<Scheme<Origin>> {
+        let scheme = self.with_closed(text, |closed| Ok(closed.simplify()?))?;
+        Ok(scheme.map_origins(|&part| Role::Written.at(place(text, part))))
+    }
+
+    /// Checks that `value` has the scheme whose text is at `text`, and returns that scheme.
+    pub(super) fn annotated(&mut self, _value: ExprId, text: Span) -> Typed<Scheme<Origin>> {
+        Err(Diagnostic::new(Code::Unsupported, "annotations need subsumption").with_label(text, "here").into())
+    }
+}
