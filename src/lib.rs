@@ -12,6 +12,7 @@ mod signature;
 mod simplify;
 mod solver;
 mod stack;
+#[cfg(feature = "serde")]
 mod store;
 #[cfg(feature = "testing")]
 pub mod testing;

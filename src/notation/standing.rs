@@ -3,7 +3,7 @@
 use super::writer::Writer;
 use crate::closure::{Engine, NodeId, NodeShape};
 use crate::index::{Arena, Id, Table};
-use crate::scheme::graph::{Across, EnclosingId, Graph, StateId};
+use crate::scheme::graph::{Across, EnclosingId, Graph, OriginId, Site, StateId};
 use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Tree};
 use crate::signature::terms::{TermData, TermId, VarId};
@@ -13,9 +13,27 @@ use crate::stack::deeper;
 
 /// A variable for each state, with its bounds, flows and conditionals.
 pub(crate) fn of_graph<O>(scheme: &SchemeData<O>) -> Tree {
-    let graph = &scheme.graph;
-    let mut states =
-        States { writer: Writer::new(&scheme.signature), graph, labels: &scheme.labels, names: Table::default() };
+    list(scheme).writer.finish()
+}
+
+/// A listing that a text can say: the first root is the type, and each other is mentioned in a constraint.
+pub(crate) struct Listing {
+    pub(crate) tree: Tree,
+    pub(crate) roots: Vec<(TermId, Polarity)>,
+    /// The origin of the bound in the constraint at each position.
+    pub(crate) sites: Vec<(usize, OriginId)>,
+}
+
+pub(crate) fn with_one_root<O>(scheme: &SchemeData<O>) -> Listing {
+    let States { mut writer, origins, .. } = list(scheme);
+    let roots = writer.tree.roots.clone();
+    writer.tree.roots.split_off(1).into_iter().for_each(|(root, _)| writer.constrain(None, root, root));
+    Listing { tree: writer.finish(), roots, sites: origins }
+}
+
+fn list<O>(scheme: &SchemeData<O>) -> States<'_> {
+    let (graph, writer) = (&scheme.graph, Writer::new(&scheme.signature));
+    let mut states = States { writer, graph, labels: &scheme.labels, names: Table::default(), origins: Vec::new() };
     let mut enclosing = Table::<EnclosingId, VarId>::default();
     for root in &graph.roots {
         let data = graph.states[root.state];
@@ -34,7 +52,7 @@ pub(crate) fn of_graph<O>(scheme: &SchemeData<O>) -> Tree {
         states.constrain(state);
         next += 1;
     }
-    states.writer.finish()
+    states
 }
 
 struct States<'a> {
@@ -42,6 +60,7 @@ struct States<'a> {
     graph: &'a Graph,
     labels: &'a [Label],
     names: Table<StateId, VarId>,
+    origins: Vec<(usize, OriginId)>,
 }
 
 impl States<'_> {
@@ -69,6 +88,9 @@ impl States<'_> {
             let term = self.writer.tree.terms.apply(bound.symbol, arguments);
             let (term, variable) = (self.writer.at_sort(term, own, data.sort), self.term(state, data.sort));
             let (lower, upper) = if data.polarity == Polarity::Positive { (term, variable) } else { (variable, term) };
+            if let Some(Site::Origin(origin)) = bound.site {
+                self.origins.push((self.writer.tree.constraints.len(), origin));
+            }
             self.writer.constrain(None, lower, upper);
         }
         let mut plain = None;

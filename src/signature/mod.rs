@@ -17,6 +17,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::index::{Arena, id};
+#[cfg(feature = "serde")]
+pub(crate) use builder::Declarations;
 pub(crate) use builder::KEYWORDS;
 pub use builder::{Constructor, SignatureBuilder};
 pub use error::SignatureError;
@@ -232,6 +234,12 @@ impl Signature {
             primes => format!("the primes of kind `{kind}` are {}", primes.join(", ")),
         };
         format!("`{name}` is not prime, so it cannot be a guard; {advice}")
+    }
+
+    /// The declarations of each step that built it.
+    #[cfg(feature = "serde")]
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &Declarations> {
+        self.0.steps.iter().map(|step| &**step)
     }
 
     pub(crate) fn aliases(&self) -> &Arena<AliasId, Arc<Alias>> {

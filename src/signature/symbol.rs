@@ -186,6 +186,12 @@ impl Symbol {
         &self.0.slots
     }
 
+    /// The step of its signature that declared it.
+    #[cfg(feature = "serde")]
+    pub(crate) fn step(&self) -> usize {
+        self.0.birth.step
+    }
+
     pub(crate) fn fixity(&self) -> Fixity {
         self.0.fixity
     }

@@ -206,6 +206,7 @@ pub(crate) struct Alias {
     pub(crate) terms: Terms,
     pub(crate) body: TermId,
     /// The body as it was written.
+    #[cfg(feature = "serde")]
     pub(crate) text: Arc<str>,
 }
 

@@ -37,8 +37,19 @@ pub enum Misuse {
     #[error("this snapshot belongs to another solver, or has ended with an older snapshot or with its scope")]
     StaleSnapshot,
     /// The solver's signature does not extend the one that it must.
-    #[error("the signatures do not fit: the solver's must be the other, or extend it")]
+    #[error(
+        "the signatures are incompatible: the new one does not extend the old; `Scheme::with_signature` can move a scheme"
+    )]
     Signature,
+    /// A scheme cannot move to a signature in which this symbol is missing or different.
+    #[error("the signature is incompatible: `{0}` is missing, or has other parameters or another place in the order")]
+    Incompatible(Symbol),
+    /// A scheme that mentions variables of an enclosing scope cannot leave its solver.
+    #[error("this scheme mentions variables of an enclosing scope, so it cannot leave its solver")]
+    NotClosed,
+    /// A stored scheme gives an origin to the constraint at this position, which has no bound.
+    #[error("constraint {0} has an origin but no bound")]
+    NoBound(usize),
     /// The signature has no symbol of this name.
     #[error("the signature has no symbol `{}`", .0.escape_debug())]
     UnknownSymbol(String),

@@ -7,6 +7,7 @@ mod explain;
 mod export;
 mod instantiate;
 mod passes;
+pub(crate) mod portable;
 mod scope;
 mod stand_ins;
 mod terms;

@@ -11,6 +11,7 @@ use crate::notation::standing;
 use crate::scheme::graph::{EnclosingId, Graph, OriginId};
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Polarity, Scheme, Span, Tree, Ty};
+use crate::signature::terms::TermId;
 use crate::simplify::polarity::{Polarities, Region};
 use crate::simplify::{Simplifier, Sites};
 
@@ -60,11 +61,20 @@ impl Tree {
     ///
     /// [`Error::Clash`] if they have no solution; [`Error::Limit`].
     pub fn close(&self, limits: &Limits) -> Result<Closed<Span>, Error<Span>> {
+        let origins = self.spans.values().iter().map(|&span| Provenance::At(span)).collect();
+        self.close_with(limits, origins, |term| self.spans.get(term).map(|_| OriginId::new(term.index())))
+    }
+
+    pub(super) fn close_with<O: Clone>(
+        &self,
+        limits: &Limits,
+        origins: Arena<OriginId, Provenance<O>>,
+        origin: impl FnMut(TermId) -> Option<OriginId>,
+    ) -> Result<Closed<O>, Error<O>> {
         let mut solver = Solver::with_limits(&self.signature, limits.clone());
+        solver.origins = origins;
         let roots = solver.transaction(|solver| {
-            solver.origins = self.spans.values().iter().map(|&span| Provenance::At(span)).collect();
             solver.engine.meter.earn(self.terms.data.len());
-            let origin = |term| self.spans.get(term).map(|_| OriginId::new(term.index()));
             let nodes = solver.engine.load_tree(self, &Arena::default(), origin)?;
             Ok(self.roots.iter().map(|&(root, polarity)| (nodes[root], polarity)).collect())
         })?;

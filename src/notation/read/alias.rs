@@ -60,6 +60,8 @@ impl Signature {
             parameters: vars,
             terms,
             body: tree.roots[0].0,
+
+            #[cfg(feature = "serde")]
             text: body.into(),
         }))
     }

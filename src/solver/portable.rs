@@ -1,0 +1,141 @@
+//! A scheme by names alone, which any signature with the same symbols can take in.
+
+use super::{Error, Misuse};
+use crate::index::{Arena, Table};
+use crate::limits::Limits;
+use crate::notation::standing;
+use crate::scheme::simplified::Provenance;
+use crate::scheme::{Polarity, Scheme, Tree};
+use crate::signature::terms::{TermData, TermId};
+use crate::signature::{Signature, Symbol};
+
+pub(crate) struct Portable<O> {
+    /// A scheme in the notation, with a variable for each state and a constraint for each bound.
+    pub(crate) constraints: String,
+    /// The variable of each root, with its quote.
+    pub(crate) roots: Vec<(String, Polarity)>,
+    /// The origin of the bound in the constraint at each position.
+    pub(crate) origins: Vec<(usize, PortableOrigin<O>)>,
+}
+
+pub(crate) enum PortableOrigin<O> {
+    At(O),
+    Merged(Vec<(String, O)>),
+}
+
+impl<O> Scheme<O> {
+    /// The symbols that it or its origins mention, and the least of each kind that it does.
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        let (signature, graph) = (self.signature(), &self.0.graph);
+        let merged = self.0.origins.values().iter().flat_map(|origin| match origin {
+            Provenance::Merged(parts) => &parts[..],
+            Provenance::At(_) => &[],
+        });
+        let kinds = graph.states.values().iter().map(|state| signature.bottom_of(state.kind));
+        let used = graph.bounds.iter().map(|it| it.symbol).chain(graph.conditionals.iter().map(|it| it.guard));
+        used.chain(merged.map(|part| part.0)).chain(kinds).map(|symbol| signature.symbol_at(symbol))
+    }
+
+    pub(crate) fn portable(&self) -> Result<Portable<&O>, Misuse> {
+        if !self.is_closed() {
+            return Err(Misuse::NotClosed);
+        }
+        let standing::Listing { tree, roots, sites } = standing::with_one_root(&self.0);
+        let name = |symbol| self.signature().symbol_at(symbol).name().to_owned();
+        let origin = |(constraint, origin)| match &self.0.origins[origin] {
+            Provenance::At(origin) => (constraint, PortableOrigin::At(origin)),
+            Provenance::Merged(parts) => {
+                (constraint, PortableOrigin::Merged(parts.iter().map(|it| (name(it.0), &it.1)).collect()))
+            }
+        };
+        let roots = roots.into_iter().map(|(root, polarity)| (tree.term(root).to_string(), polarity)).collect();
+        Ok(Portable { constraints: tree.to_string(), roots, origins: sites.into_iter().map(origin).collect() })
+    }
+}
+
+impl<O: Clone> Scheme<O> {
+    /// The same scheme over a signature that was built by other declarations, such as a later version of a program's.
+    /// Symbols are matched by name. A signature that [extends](Signature::extends) the scheme's needs no such step.
+    ///
+    /// # Errors
+    ///
+    /// [`Misuse::Incompatible`] if a symbol that the scheme mentions is missing, or has other parameters or another
+    /// place in the order of those symbols; [`Misuse::NotClosed`]; [`Error::Limit`].
+    pub fn with_signature(&self, signature: &Signature) -> Result<Self, Error<O>> {
+        let mut pairs = Table::<&Symbol, &Symbol>::default();
+        for own in self.symbols() {
+            let differs = || Misuse::Incompatible(own.clone());
+            if pairs.contains_key(own) {
+                continue;
+            }
+            let new = signature.symbol_in(own.kind().name(), own.name()).ok_or_else(differs)?;
+            let keeps_order = pairs.iter().all(|(&other, &its)| {
+                self.signature().is_below(own, other) == signature.is_below(new, its)
+                    && self.signature().is_below(other, own) == signature.is_below(its, new)
+            });
+            if (own.parameters(), own.fixity()) != (new.parameters(), new.fixity()) || !keeps_order {
+                return Err(differs().into());
+            }
+            pairs.insert(own, new);
+        }
+        let Portable { constraints, roots, origins } = self.portable()?;
+        let owned = |(constraint, origin): (usize, PortableOrigin<&O>)| match origin {
+            PortableOrigin::At(origin) => (constraint, PortableOrigin::At(origin.clone())),
+            PortableOrigin::Merged(parts) => {
+                (constraint, PortableOrigin::Merged(parts.into_iter().map(|(name, it)| (name, it.clone())).collect()))
+            }
+        };
+        Portable { constraints, roots, origins: origins.into_iter().map(owned).collect() }.load(signature)
+    }
+}
+
+impl<O: Clone> Portable<O> {
+    pub(crate) fn load(self, signature: &Signature) -> Result<Scheme<O>, Error<O>> {
+        let limits = Limits::new().with_input_bytes(usize::MAX);
+        let mut tree = signature.parse_with(&self.constraints, &limits)?;
+        let named = |(term, data): (TermId, &TermData)| match *data {
+            TermData::Var(var) if tree.terms.vars[var].sort == crate::signature::Sort::Plain => {
+                Some((tree.terms.vars[var].name.to_string(), term))
+            }
+            _ => None,
+        };
+        let variables: Table<String, TermId> = tree.terms.data.iter().filter_map(named).collect();
+        let root = |(name, polarity): (String, Polarity)| match variables.get(&name) {
+            Some(&term) => Ok((term, polarity)),
+            None => Err(Misuse::UnknownVariable(name.trim_start_matches('\'').to_owned())),
+        };
+        tree.roots = self.roots.into_iter().map(root).collect::<Result<_, _>>()?;
+        if tree.roots.is_empty() {
+            return Err(Misuse::NoRoot.into());
+        }
+        let (mut origins, mut origin_of) = (Arena::default(), Table::default());
+        for (constraint, origin) in self.origins {
+            let term = bound_in(&tree, constraint).ok_or(Misuse::NoBound(constraint))?;
+            let part = |(name, origin): (String, O)| match signature.named_in(tree.terms.kind(signature, term), &name) {
+                Some(symbol) => Ok((symbol, origin)),
+                None => Err(Misuse::UnknownSymbol(name)),
+            };
+            let provenance = match origin {
+                PortableOrigin::At(origin) => Provenance::At(origin),
+                PortableOrigin::Merged(parts) => {
+                    Provenance::Merged(parts.into_iter().map(part).collect::<Result<_, _>>()?)
+                }
+            };
+            origin_of.insert(term, origins.push(provenance));
+        }
+        Ok(tree.close_with(&limits, origins, |term| origin_of.get(&term).copied())?.simplify()?)
+    }
+}
+
+/// The small term in the constraint at `position`.
+fn bound_in(tree: &Tree, position: usize) -> Option<TermId> {
+    let constraint = tree.constraints.get(position)?;
+    [constraint.lower, constraint.upper].into_iter().find_map(|mut term| {
+        loop {
+            match tree.terms.data[term] {
+                TermData::Uniform(inner) | TermData::Kinded(inner, _) => term = inner,
+                data => return matches!(data, TermData::Apply(..)).then_some(term),
+            }
+        }
+    })
+}

@@ -1,0 +1,114 @@
+//! Declarations as data. `Name` is a string, with its place if it is read from a file.
+
+use std::borrow::Borrow;
+
+use serde::{Deserialize, Serialize};
+
+use crate::signature::{Constructor, Parameter, Signature, SignatureBuilder, SignatureError, Sort, Variance};
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Base {
+    Standard,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct KindEntry<Name> {
+    pub(super) name: Name,
+    pub(super) bottom: Name,
+    pub(super) top: Name,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SymbolEntry<Name> {
+    pub(super) name: Name,
+    kind: Option<String>,
+    #[serde(default)]
+    parameters: Vec<ParameterEntry>,
+    #[serde(default)]
+    below: Vec<String>,
+    #[serde(default)]
+    above: Vec<String>,
+    #[serde(default)]
+    prefix: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ParameterEntry {
+    name: String,
+    variance: Variance,
+    kind: Option<String>,
+    sort: Option<Sort>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct AliasEntry<Name> {
+    pub(super) name: Name,
+    #[serde(default)]
+    pub(super) parameters: Vec<String>,
+    pub(super) body: String,
+}
+
+impl From<&Constructor> for SymbolEntry<String> {
+    fn from(constructor: &Constructor) -> Self {
+        let parameter = |it: &Parameter| ParameterEntry {
+            name: it.name().to_owned(),
+            variance: it.variance(),
+            kind: it.kind().map(str::to_owned),
+            sort: Some(it.sort()),
+        };
+        Self {
+            name: constructor.name.to_string(),
+            kind: constructor.kind.as_deref().map(str::to_owned),
+            parameters: constructor.parameters.iter().map(parameter).collect(),
+            below: constructor.below.iter().map(ToString::to_string).collect(),
+            above: constructor.above.iter().map(ToString::to_string).collect(),
+            prefix: constructor.prefix,
+        }
+    }
+}
+
+impl ParameterEntry {
+    fn declaration(&self) -> Parameter {
+        let parameter = self.kind.iter().fold(Parameter::new(&self.name, self.variance), |it, kind| it.of_kind(kind));
+        if self.sort == Some(Sort::Row) { parameter.row() } else { parameter }
+    }
+}
+
+impl<Name: Borrow<str>> SymbolEntry<Name> {
+    fn declaration(&self) -> Constructor {
+        let symbol = self.kind.iter().fold(Constructor::new(self.name.borrow()), |it, kind| it.of_kind(kind));
+        let symbol = self.parameters.iter().map(ParameterEntry::declaration).fold(symbol, Constructor::parameter);
+        let symbol = self.below.iter().fold(symbol, |it, upper| it.below(upper));
+        let symbol = self.above.iter().fold(symbol, |it, lower| it.above(lower));
+        if self.prefix { symbol.prefix() } else { symbol }
+    }
+}
+
+pub(super) fn start(base: Option<&Base>) -> SignatureBuilder {
+    base.map_or_else(Signature::builder, |Base::Standard| Signature::standard().extend())
+}
+
+pub(super) fn declare<Name: Borrow<str>>(
+    builder: SignatureBuilder,
+    kinds: &[KindEntry<Name>],
+    symbols: &[SymbolEntry<Name>],
+) -> Result<Signature, SignatureError> {
+    let builder =
+        kinds.iter().fold(builder, |it, kind| it.kind(kind.name.borrow(), kind.bottom.borrow(), kind.top.borrow()));
+    symbols.iter().map(SymbolEntry::declaration).fold(builder, SignatureBuilder::symbol).build()
+}
+
+pub(super) fn with_aliases<Name: Borrow<str>>(
+    signature: Signature,
+    aliases: &[AliasEntry<Name>],
+) -> Result<Signature, SignatureError> {
+    aliases.iter().try_fold(signature, |signature, alias| {
+        let parameters: Vec<&str> = alias.parameters.iter().map(String::as_str).collect();
+        signature.with_alias(alias.name.borrow(), &parameters, &alias.body)
+    })
+}
