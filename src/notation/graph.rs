@@ -71,7 +71,7 @@ impl Tree {
                 _ => fresh(),
             };
             nodes.push(node);
-            let mut link = |part: TermId, edge| drop(graph.add_edge(node, nodes[part], edge));
+            let mut link = |part: TermId, edge| _ = graph.add_edge(node, nodes[part], edge);
             match data {
                 TermData::Apply(symbol, arguments) => {
                     let parameters = self.signature.symbol_at(symbol).parameters();

@@ -43,7 +43,6 @@ impl<'t> Kinds<'t> {
             match data {
                 TermData::Var(_) => {}
                 TermData::Apply(symbol, arguments) => {
-                    kinds.narrow(term, kinds.of_namesakes(symbol), term)?;
                     for (slot, &argument) in signature.slots(symbol).iter().zip(arguments.of(&terms.lists)) {
                         kinds.narrow(argument, vec![slot.kind], term)?;
                     }
@@ -63,6 +62,16 @@ impl<'t> Kinds<'t> {
                     kinds.narrow(inner, vec![kind], term)?;
                 }
             }
+        }
+        // Symbols come after all that their places ask, so that the one out of place is blamed.
+        for (term, &data) in terms.data.iter() {
+            let TermData::Apply(symbol, _) = data else { continue };
+            let reason = kinds.class(term);
+            let reason = kinds.reasons[reason];
+            kinds.narrow(term, kinds.of_namesakes(symbol), term).map_err(|Conflict { found, expected }| Conflict {
+                found: (term, expected.1),
+                expected: (reason, found.1),
+            })?;
         }
         for constraint in &tree.constraints {
             if let Some((symbol, subject)) = constraint.guard {

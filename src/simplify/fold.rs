@@ -9,6 +9,9 @@ use super::components::Components;
 use crate::index::{Arena, Run, Table};
 use crate::scheme::graph::{Across, Conditional, Graph, LabelId, StateId, StateShape};
 
+/// How many of a subject's conditionals are searched for a twin, so that the search is linear in the labels.
+const MOST_CANDIDATES: usize = 256;
+
 /// What the check needs to know of one component.
 #[derive(Default)]
 struct Component {
@@ -95,20 +98,22 @@ impl Matching<'_> {
         if !rows.all(|(fields, tail)| self.pair(tail, fields[position].1)) {
             return false;
         }
-        let mut next = 0;
-        while let Some((&state, &copy)) = self.copies.get_index(next) {
-            next += 1;
-            let alike = graph.bound(state).map(|it| it.symbol) == graph.bound(copy).map(|it| it.symbol)
-                && graph.flows_of(state).len() == graph.flows_of(copy).len()
-                && graph.conditionals_of(state).len() == graph.conditionals_of(copy).len()
-                && graph.children(state).zip(graph.children(copy)).all(|(child, its)| self.pair(child, its))
-                && self.pair_conditionals(state, copy);
+        let (mut next, mut blanket) = (0, component.blanket.iter());
+        loop {
+            let alike = if let Some((&state, &copy)) = self.copies.get_index(next) {
+                next += 1;
+                graph.conditionals_of(state).len() == graph.conditionals_of(copy).len()
+                    && graph.children(state).zip(graph.children(copy)).all(|(child, its)| self.pair(child, its))
+                    && self.pair_conditionals(state, copy)
+            } else if let Some(conditional) = blanket.next() {
+                self.pair_blanket(conditional)
+            } else {
+                return self.copies.iter().all(|(&state, &copy)| self.same_flows(state, copy));
+            };
             if !alike {
                 return false;
             }
         }
-        self.copies.iter().all(|(&state, &copy)| self.same_flows(state, copy))
-            && component.blanket.iter().all(|conditional| self.pair_blanket(conditional))
     }
 
     /// Whether `copy` can be what `state` is at the label, given what is paired already.
@@ -117,8 +122,16 @@ impl Matching<'_> {
             _ if !self.graph.is_row(state) => state == copy,
             Some(&known) => known == copy,
             None => {
-                let symbol = |it| self.graph.bound(it).map(|bound| bound.symbol);
-                !self.graph.is_row(copy) && !self.uses.contains_key(&copy) && symbol(state) == symbol(copy)
+                let (graph, flows) = (self.graph, self.graph.flows_of(state));
+                let outline = |it| (graph.bound(it).map(|bound| bound.symbol), graph.flows_of(it).len());
+                let mut partners = flows
+                    .iter()
+                    .filter(|it| it.across == Across::SameLabel)
+                    .filter_map(|it| self.copies.get(&it.other));
+                !graph.is_row(copy)
+                    && !self.uses.contains_key(&copy)
+                    && outline(state) == outline(copy)
+                    && partners.all(|&partner| graph.flow_between(copy, partner).is_some())
             }
         }
     }
@@ -147,17 +160,12 @@ impl Matching<'_> {
         })
     }
 
-    fn copy_of(&self, state: StateId) -> Option<StateId> {
-        if self.graph.is_row(state) { self.copies.get(&state).copied() } else { Some(state) }
-    }
-
     fn same_flows(&self, state: StateId, copy: StateId) -> bool {
         let mut expected = Vec::new();
         for flow in self.graph.flows_of(state) {
             match (flow.across, self.copies.get(&flow.other)) {
                 (Across::SameLabel, None) => return false,
                 (Across::SameLabel, Some(&other)) => expected.push(other),
-                (Across::AllLabels, Some(&other)) if self.graph.flow_between(state, other).is_none() => return false,
                 (Across::AllLabels, _) => expected.push(flow.other),
             }
         }
@@ -167,13 +175,10 @@ impl Matching<'_> {
     }
 
     /// A conditional that holds at all labels at once has a twin for this label, on the same subject.
-    fn pair_blanket(&mut self, conditional: &Conditional) -> bool {
-        let (Some(lower), Some(upper)) = (self.copy_of(conditional.lower), self.copy_of(conditional.upper)) else {
-            return false;
-        };
-        let twin = Conditional { lower, upper, ..*conditional };
-        self.graph.conditionals_of(conditional.subject).binary_search(&twin).is_ok()
-            && self.pair(conditional.lower, lower)
-            && self.pair(conditional.upper, upper)
+    fn pair_blanket(&mut self, own: &Conditional) -> bool {
+        let mut candidates = self.graph.conditionals_of(own.subject).iter().take(MOST_CANDIDATES);
+        let twin = candidates
+            .find(|its| its.guard == own.guard && self.fits(own.lower, its.lower) && self.fits(own.upper, its.upper));
+        twin.is_some_and(|its| self.pair(own.lower, its.lower) && self.pair(own.upper, its.upper))
     }
 }

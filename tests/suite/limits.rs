@@ -115,7 +115,10 @@ fn a_long_cycle_of_inputs_takes_linear_work() {
         let cycle: Vec<_> = (0..n).map(|_| solver.variable()).collect();
         let int = solver.term("int", &[]).unwrap();
         (0..n).fold(cycle[0], |result, at| {
-            solver.subtype(cycle[at], cycle[(at + 1) % n], "").and_then(|()| solver.subtype(cycle[at], int, "")).unwrap();
+            solver
+                .subtype(cycle[at], cycle[(at + 1) % n], "")
+                .and_then(|()| solver.subtype(cycle[at], int, ""))
+                .unwrap();
             solver.term("->", &[cycle[at], result]).unwrap()
         })
     });

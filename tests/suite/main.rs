@@ -2,9 +2,9 @@
 
 #[cfg(feature = "lang")]
 mod evaluation;
+mod limits;
 #[cfg(feature = "testing")]
 mod model;
-mod limits;
 mod passes;
 mod reading;
 mod signatures;

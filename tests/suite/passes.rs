@@ -35,7 +35,8 @@ fn polarity_follows_bounds_and_conclusions() {
     let tree = closed.tree();
     assert_eq!(tree.root().to_string(), "['a] -> 'b -> 'c -> 'b * 'd");
     let names = |polarity| {
-        let mut names: Vec<_> = closed.variables_with(polarity).into_iter().map(|it| (b'a' + it as u8) as char).collect();
+        let mut names: Vec<_> =
+            closed.variables_with(polarity).into_iter().map(|it| (b'a' + it as u8) as char).collect();
         names.sort_unstable();
         String::from_iter(names)
     };
@@ -45,7 +46,10 @@ fn polarity_follows_bounds_and_conclusions() {
 #[test]
 fn collection_keeps_only_flows_from_inputs_to_outputs() {
     let collected = closed("'a -> 'c where 'a <= 'b and 'b <= 'c and int <= 'a and 'c <= int and bool <= 'd").collect();
-    assert_eq!(collected.unwrap().tree().to_string(), "'a where 'b -> 'c <= 'a and 'b <= int and 'b <= 'c and int <= 'c");
+    assert_eq!(
+        collected.unwrap().tree().to_string(),
+        "'a where 'b -> 'c <= 'a and 'b <= int and 'b <= 'c and int <= 'c"
+    );
 }
 
 #[test]
@@ -56,10 +60,7 @@ fn canonization_leaves_one_bound() {
 
 #[test]
 fn canonization_expands_a_tail_that_meets_a_new_label() {
-    assert_eq!(
-        algebraic("{'r} -> {'r} | {a: Pre int; Bot}"),
-        "{a: 'a; 'b} -> {a: 'a | Pre int; 'b}",
-    );
+    assert_eq!(algebraic("{'r} -> {'r} | {a: Pre int; Bot}"), "{a: 'a; 'b} -> {a: 'a | Pre int; 'b}",);
     assert_eq!(
         simplified("{all 'g} -> {'x} -> 'o where Pre <= all 'g ? 'x <= 'y and {'y} <= 'o and {a: Abs; Bot} <= 'o"),
         "{all 'a} -> {a: 'b; 'c} -> {a: 'd; 'e} where Pre <= all 'a ? 'c <= 'e and Pre <= 'a ? 'b <= 'd and Abs <= 'd",
@@ -108,15 +109,24 @@ fn a_conclusion_that_holds_anyway_goes() {
 #[test]
 fn a_conclusion_between_bounds_is_decomposed() {
     let decomposed = "[K: 'a] -> 'b -> 'c where Pre <= 'a ? 'b <= 'c";
-    assert_eq!(simplified("[K: 'f] -> 'a -> 'c where Pre <= 'f ? {x: Pre 'a} list <= {x: Pre 'c; Any} list"), decomposed);
+    assert_eq!(
+        simplified("[K: 'f] -> 'a -> 'c where Pre <= 'f ? {x: Pre 'a} list <= {x: Pre 'c; Any} list"),
+        decomposed
+    );
     assert_eq!(simplified("[K: 'f] -> 'a -> 'c where Pre <= 'f ? Abs <= 'g and Abs <= 'g ? 'a <= 'c"), decomposed);
     assert_eq!(simplified("{a: 'f} -> int where Abs <= 'f ? int <= bool"), "{a: Pre top} -> int");
 }
 
 #[test]
 fn passing_on_the_payload_needs_no_condition() {
-    assert_eq!(simplified("[K: 'f] -> 'c where 'f <= Pre ('a * top) and Pre <= 'f ? 'a <= 'c"), "[K: Pre ('a * top)] -> 'a");
-    assert_eq!(simplified("['f] -> ['c] where 'f <= Pre 'a and Pre <= 'f ? 'a <= 'b and Pre 'b <= 'c"), "[Pre 'a] -> [Pre 'a]");
+    assert_eq!(
+        simplified("[K: 'f] -> 'c where 'f <= Pre ('a * top) and Pre <= 'f ? 'a <= 'c"),
+        "[K: Pre ('a * top)] -> 'a"
+    );
+    assert_eq!(
+        simplified("['f] -> ['c] where 'f <= Pre 'a and Pre <= 'f ? 'a <= 'b and Pre 'b <= 'c"),
+        "[Pre 'a] -> [Pre 'a]"
+    );
     // Here `'a` also comes from outside the field, and `Pre` has a payload although `Abs` fails.
     for kept in [
         "[K: 'a] -> 'b -> 'c where 'a <= Pre 'b and Pre <= 'a ? 'b <= 'c",
@@ -141,7 +151,8 @@ fn flows_are_covered_by_few_variables() {
     let inputs: String = (0..101).map(|at| format!("'a{at} -> ")).collect();
     let outputs: Vec<String> = (0..100).map(|at| format!("('a{at} | 'a{})", at + 1)).collect();
     let printed = algebraic(&(inputs + &outputs.join(" * ")));
-    let variables: std::collections::BTreeSet<_> = printed.split([' ', '(', ')']).filter(|it| it.starts_with('\'')).collect();
+    let variables: std::collections::BTreeSet<_> =
+        printed.split([' ', '(', ')']).filter(|it| it.starts_with('\'')).collect();
     assert_eq!(variables.len(), 100);
 }
 
@@ -155,13 +166,18 @@ fn a_large_repeated_type_is_written_once() {
 
 #[test]
 fn long_schemes_wrap() {
-    let fields: String = ["alpha", "beta", "gamma"].map(|it| format!("{it}: Pre ('a -> 'b list -> 'a * 'b); ")).concat();
-    let text = format!("{{{fields}Any}} -> [K: 'f] -> 'a -> 'b -> 'c where Pre <= 'f ? 'a * 'b list <= 'c and 'b <= int");
+    let fields: String =
+        ["alpha", "beta", "gamma"].map(|it| format!("{it}: Pre ('a -> 'b list -> 'a * 'b); ")).concat();
+    let text =
+        format!("{{{fields}Any}} -> [K: 'f] -> 'a -> 'b -> 'c where Pre <= 'f ? 'a * 'b list <= 'c and 'b <= int");
     let tree = closed(&text).simplify().unwrap().tree(Style::Constraints);
     for width in [40, 80, 120] {
         let mut out = "val x : ".to_owned();
         tree.write_text(&mut out, width, Charset::Ascii);
-        assert!(out.lines().count() > 1 && out.lines().all(|line| line.len() <= width && line == line.trim_end()), "{out}");
+        assert!(
+            out.lines().count() > 1 && out.lines().all(|line| line.len() <= width && line == line.trim_end()),
+            "{out}"
+        );
         assert_eq!(out.split_whitespace().collect::<Vec<_>>().join(" "), format!("val x : {tree}"));
     }
 }

@@ -20,7 +20,7 @@ fn bad_schemes_get_a_place_and_a_cause() {
         ("(int :: Q)", Unbound, "Q", "no kind `Q`"),
         ("list", Kind, "list", "takes 1 argument, not 0"),
         ("(-int +int) list", Kind, "(-int +int) list", "not invariant"),
-        ("{a: int}", Kind, "Abs", ""),
+        ("{a: int}", Kind, "int", "`int` has kind `N`, but kind `R` is needed"),
         ("'a -> {a: 'a}", Kind, "'a", "kind"),
         ("[Either int]", Kind, "Either int", "`Either` has kind `R`, but kind `V` is needed"),
         ("{'r} -> {a: 'r}", Sort, "'r", "`'r` must be a plain type here, but it is a row"),
@@ -49,7 +49,8 @@ fn kinds_and_sorts_are_the_least_that_fit() {
         Shape::Variable(it) => Some((it.to_string(), it.kind().to_string(), it.sort())),
         _ => None,
     });
-    let expected = [("'f", "R", Sort::Plain), ("'w", "R", Sort::Row), ("'v", "V", Sort::Plain), ("'n", "N", Sort::Plain)];
+    let expected =
+        [("'f", "R", Sort::Plain), ("'w", "R", Sort::Row), ("'v", "V", Sort::Plain), ("'n", "N", Sort::Plain)];
     assert_eq!(variables.collect::<Vec<_>>(), expected.map(|(name, kind, sort)| (name.into(), kind.into(), sort)));
 }
 
@@ -57,7 +58,10 @@ fn kinds_and_sorts_are_the_least_that_fit() {
 fn other_spellings_mean_the_same() {
     assert_eq!(simplified("'a ∧ int → ('a ∨ ⊥) × ⊤ × {∂ Abs} where 'a ≤ int"), "'a -> 'a * top * {} where 'a <= int");
     assert_eq!(simplified("’a\u{a0}-> (* (* nested *) *) ‘a // to the end"), "'a -> 'a");
-    assert_eq!(simplified("[`b: Pre int; \"a\": Pre int; “c d”: Pre int;]"), "[a: Pre int; b: Pre int; \"c d\": Pre int]");
+    assert_eq!(
+        simplified("[`b: Pre int; \"a\": Pre int; “c d”: Pre int;]"),
+        "[a: Pre int; b: Pre int; \"c d\": Pre int]"
+    );
     assert_eq!(simplified("Pre int list"), "Pre (int list)");
 }
 

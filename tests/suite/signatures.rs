@@ -39,7 +39,10 @@ fn primes_are_computed() {
 fn an_order_that_is_no_lattice_is_refused() {
     assert_eq!(refusal(fresh(), [new("a").below("b"), new("b").below("a")]), "`b` and `a` are each below the other");
     let crown = [new("a"), new("b"), new("c").above("a").above("b"), new("d").above("a").above("b")];
-    assert_eq!(refusal(fresh(), crown), "kind `K` is not a lattice: `a` and `b` have no join: no least symbol is above both");
+    assert_eq!(
+        refusal(fresh(), crown),
+        "kind `K` is not a lattice: `a` and `b` have no join: no least symbol is above both"
+    );
 }
 
 #[test]
@@ -76,7 +79,10 @@ fn an_extension_may_not_change_its_base() {
     assert_eq!(refusal(standard(), [new("t").above("int").above("bool")]), change("join"));
     assert_eq!(refusal(standard(), [new("t").below("int").below("bool")]), change("meet"));
     assert_eq!(refusal(standard(), [new("t").above("int").below("bool")]), change("order"));
-    assert_eq!(refusal(standard(), [new("T").of_kind("V")]), "with `T`, the existing symbol `Any` would no longer be prime");
+    assert_eq!(
+        refusal(standard(), [new("T").of_kind("V")]),
+        "with `T`, the existing symbol `Any` would no longer be prime"
+    );
 }
 
 #[test]
@@ -105,7 +111,9 @@ fn users_constructors_read_and_print_naturally() {
         new("source").covariant("cell"),
     ];
     let signature = with(standard(), symbols).build().unwrap();
-    for text in ["('a, 'b) map -> 'a -> 'b", "'a ref -> 'a", "(-bot +int) ref", "(int -> int) ref list", "('a list as 'a) ref"] {
+    for text in
+        ["('a, 'b) map -> 'a -> 'b", "'a ref -> 'a", "(-bot +int) ref", "(int -> int) ref list", "('a list as 'a) ref"]
+    {
         assert_eq!(simplified_in(&signature, text), text);
     }
     assert_eq!(simplified_in(&signature, "int ref | bool ref"), "(-bot +top) ref");

@@ -19,7 +19,11 @@ fn misuse<T: std::fmt::Debug>(result: Result<T, Error<&'static str>>) -> Misuse 
 }
 
 /// Applies an instance of `function` to `argument`.
-fn call(solver: &mut Solver<&'static str>, function: &Scheme<&'static str>, argument: Ty) -> Result<Ty, Error<&'static str>> {
+fn call(
+    solver: &mut Solver<&'static str>,
+    function: &Scheme<&'static str>,
+    argument: Ty,
+) -> Result<Ty, Error<&'static str>> {
     let (function, result) = (solver.instantiate(function, "use")?, solver.variable());
     let needed = solver.term("->", &[argument, result])?;
     solver.subtype(function, needed, "call").map(|()| result)
@@ -29,7 +33,8 @@ fn call(solver: &mut Solver<&'static str>, function: &Scheme<&'static str>, argu
 fn a_failed_call_changes_nothing() {
     let mut solver = solver();
     let (x, y) = (solver.variable(), solver.variable());
-    let (lower, upper) = (ty(&mut solver, "int * {a: Abs}", &[], "value"), ty(&mut solver, "'a * {a: Pre 'b; Any}", &[x, y], "use"));
+    let (lower, upper) =
+        (ty(&mut solver, "int * {a: Abs}", &[], "value"), ty(&mut solver, "'a * {a: Pre 'b; Any}", &[x, y], "use"));
     clash(solver.subtype(lower, upper, "flow"));
     assert_eq!(solver.generalize(x).unwrap().to_string(), "bot");
 }
@@ -148,7 +153,8 @@ fn an_enclosing_row_keeps_its_labels_apart() {
     let mut solver = solver();
     let row = solver.variable_of("R", Sort::Row).unwrap();
     let record = solver.term("{}", &[row]).unwrap();
-    let inner = scoped(&mut solver, |solver| ty(solver, "'x -> {a: Pre 'x; 'r} where 'a <= {a: Abs; 'r}", &[record], ""));
+    let inner =
+        scoped(&mut solver, |solver| ty(solver, "'x -> {a: Pre 'x; 'r} where 'a <= {a: Abs; 'r}", &[record], ""));
     let int = solver.term("int", &[]).unwrap();
     let result = call(&mut solver, &inner, int).unwrap();
     let outer = solver.term("->", &[record, result]).unwrap();
@@ -197,7 +203,8 @@ fn each_access_path_keeps_its_origin() {
     let found = clash(call(&mut solver, &twins, argument));
     assert_eq!((found.lower().origin(), found.upper().origin()), (Some(&"argument"), Some(&"times")));
     assert_eq!(found.flow(), ["call"]);
-    let labels = found.path().iter().filter_map(|step| if let Step::Label(label) = step { Some(label.as_str()) } else { None });
+    let labels =
+        found.path().iter().filter_map(|step| if let Step::Label(label) = step { Some(label.as_str()) } else { None });
     assert_eq!(labels.collect::<Vec<_>>(), ["q", "x"]);
 }
 

@@ -23,7 +23,8 @@ fn scheme() -> Scheme<String> {
 
 #[test]
 fn version_1_files_load() {
-    let (loaded, stored): (Signature, Scheme<String>) = (serde_json::from_str(SIGNATURE).unwrap(), serde_json::from_str(SCHEME).unwrap());
+    let (loaded, stored): (Signature, Scheme<String>) =
+        (serde_json::from_str(SIGNATURE).unwrap(), serde_json::from_str(SCHEME).unwrap());
     assert!(loaded.extends(&signature()) && signature().extends(&loaded));
     assert!(loaded.parse("nat stream").is_ok());
     assert_eq!(stored.to_string(), scheme().to_string());
@@ -51,7 +52,8 @@ fn origins_and_roots_survive() {
     let mut solver = solver();
     let (members, x) = ([ty(&mut solver, "int", &[], "one"), ty(&mut solver, "bool", &[], "true")], solver.variable());
     let (join, demand) = (ty(&mut solver, "'a | 'b", &members, "if"), ty(&mut solver, "(Abs :: V)", &[], "other"));
-    let roots = [(join, Polarity::Positive), (x, Polarity::Negative), (demand, Polarity::Negative), (x, Polarity::Positive)];
+    let roots =
+        [(join, Polarity::Positive), (x, Polarity::Negative), (demand, Polarity::Negative), (x, Polarity::Positive)];
     let original = solver.simplify(&roots).unwrap();
     let loaded: Scheme<String> = serde_json::from_str(&serde_json::to_string(&original).unwrap()).unwrap();
     assert_eq!(loaded.to_string(), "top, 'a, (Abs :: V), 'a");
@@ -59,14 +61,21 @@ fn origins_and_roots_survive() {
     let (value, int) = (other.instantiate(&loaded, "use".into()).unwrap(), other.term("int", &[]).unwrap());
     let Err(Error::Clash(clash)) = other.subtype(value, int, "plus".into()) else { panic!() };
     assert!(clash.lower().merged().iter().map(|it| &it.1).eq(["one", "true"]));
-    assert_eq!(serde_json::to_value(&clash).unwrap()["upper"], json!({"symbol": "int", "origin": "plus", "merged": []}));
+    assert_eq!(
+        serde_json::to_value(&clash).unwrap()["upper"],
+        json!({"symbol": "int", "origin": "plus", "merged": []})
+    );
 }
 
 #[test]
 fn damage_gets_a_clear_error() {
     for (pointer, value, cause) in [
         ("/version", json!(2), "the format has version 2, and this library reads version 1"),
-        ("/signature/steps/0/symbols/0/below", json!(["float"]), "in the scheme's signature: symbol `nat` is ordered with `float`"),
+        (
+            "/signature/steps/0/symbols/0/below",
+            json!(["float"]),
+            "in the scheme's signature: symbol `nat` is ordered with `float`",
+        ),
         ("/signature/steps/0/symbols/0/name", json!("natural"), "damaged: `nat` is not a type constructor"),
         ("/constraints", json!("'a where"), "damaged: expected a type"),
         ("/constraints", json!("'a"), "damaged: constraint 0 has an origin but no bound"),
@@ -101,10 +110,4 @@ fn a_scheme_moves_to_a_signature_with_the_same_symbols() {
     for different in [with(Constructor::new("nat")), with(Constructor::new("natural"))] {
         assert!(matches!(scheme.with_signature(&different), Err(Error::Misuse(Misuse::Incompatible(_)))));
     }
-}
-
-#[test]
-fn zz_write() {
-    std::fs::write("tests/fixtures/scheme-v1.json", serde_json::to_string_pretty(&scheme()).unwrap() + "\n").unwrap();
-    std::fs::write("tests/fixtures/signature-v1.json", serde_json::to_string_pretty(&signature()).unwrap() + "\n").unwrap();
 }

@@ -23,7 +23,10 @@ pub fn ty(solver: &mut Solver<&'static str>, text: &str, types: &[Ty], origin: &
 }
 
 /// The scheme of what `body` makes in a scope of its own.
-pub fn scoped(solver: &mut Solver<&'static str>, body: impl FnOnce(&mut Solver<&'static str>) -> Ty) -> Scheme<&'static str> {
+pub fn scoped(
+    solver: &mut Solver<&'static str>,
+    body: impl FnOnce(&mut Solver<&'static str>) -> Ty,
+) -> Scheme<&'static str> {
     solver.enter_scope();
     let root = body(solver);
     solver.generalize(root).unwrap()

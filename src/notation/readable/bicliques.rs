@@ -62,19 +62,28 @@ pub(super) fn cover(
                 );
             }
         } else {
-            let mut centres: Vec<(usize, usize)> = component.iter().map(|it| it.1).collect();
-            centres.sort_by_key(|&(side, group)| std::cmp::Reverse(sides[side][group].neighbours.len()));
-            let mut done = rustc_hash::FxHashSet::default();
-            for (side, group) in centres {
-                done.insert((side, group));
-                let rays =
-                    sides[side][group].neighbours.iter().map(|&it| (1 - side, it)).filter(|it| !done.contains(it));
-                if rays.clone().next().is_some() {
-                    emit(&mut rays.chain([(side, group)]));
-                }
-            }
+            stars(&sides, component.iter().map(|it| it.1).collect())
+                .into_iter()
+                .for_each(|it| emit(&mut it.into_iter()));
         }
     }
+}
+
+/// Covers a component with stars: around its inputs, its outputs, or its busiest groups first, whichever takes fewest.
+fn stars(sides: &[Vec<Group>; 2], groups: Vec<(usize, usize)>) -> Vec<Vec<(usize, usize)>> {
+    let mut busiest = groups.clone();
+    busiest.sort_by_key(|&(side, group)| std::cmp::Reverse(sides[side][group].neighbours.len()));
+    let orders = [busiest, groups.iter().rev().copied().collect(), groups];
+    let covers = orders.into_iter().map(|centres| {
+        let mut done = rustc_hash::FxHashSet::default();
+        let star = |(side, group): (usize, usize)| {
+            done.insert((side, group));
+            let rays = sides[side][group].neighbours.iter().map(|&it| (1 - side, it)).filter(|it| !done.contains(it));
+            Some(rays.chain([(side, group)]).collect::<Vec<_>>()).filter(|star| star.len() > 1)
+        };
+        centres.into_iter().filter_map(star).collect::<Vec<_>>()
+    });
+    covers.min_by_key(Vec::len).unwrap_or_default()
 }
 
 /// The groups of inputs and of outputs, each side in the order of its states.
