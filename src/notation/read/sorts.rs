@@ -82,22 +82,33 @@ impl Sorts<'_> {
         let class = self.class(term);
         match self.demands[class] {
             Some((earlier, other)) if (earlier == Demand::Plain) != (demand == Demand::Plain) => {
-                let subject = match self.tree.terms.data[term] {
-                    TermData::Var(var) => format!("`{}`", self.tree.terms.vars[var].name),
-                    _ => "this".to_owned(),
-                };
-                let message = match demand {
-                    Demand::Plain => format!("{subject} must be a plain type here, but it is a row"),
-                    _ => format!(
-                        "{subject} must be a row here, but it is a plain type; `all t` is the row with `t` at every label"
-                    ),
-                };
-                return Err(self.error(term, other, message));
+                let (row, plain) = if demand == Demand::Plain { (other, term) } else { (term, other) };
+                return Err(self.mismatch(row, plain));
             }
             Some((Demand::Plain | Demand::WholeRow, _)) => {}
             _ => self.demands[class] = Some((demand, term)),
         }
         Ok(())
+    }
+
+    /// Two terms of one class must be a row and plain. A variable of the class inside the row is what links them.
+    fn mismatch(&self, row: TermId, plain: TermId) -> ParseError {
+        let (terms, spans) = (&self.tree.terms, &self.tree.spans);
+        let is_inside = |term: TermId| spans[row].to(spans[term]) == spans[row] && self.class(term) == self.class(row);
+        let variable = terms.data.iter().find_map(|(term, data)| match data {
+            TermData::Var(var) if is_inside(term) => Some((term, &terms.vars[*var].name)),
+            _ => None,
+        });
+        let advice = "`all t` is the row that has the plain type `t` at every label";
+        match (variable, terms.data[row]) {
+            (_, TermData::Row(..) | TermData::Uniform(_)) => {
+                self.error(row, plain, "this is a row, but a plain type is needed")
+            }
+            (Some((term, name)), _) => {
+                self.error(term, plain, format!("`{name}` is a row here, and a plain type elsewhere; {advice}"))
+            }
+            (None, _) => self.error(row, plain, format!("a row is needed here, but this is a plain type; {advice}")),
+        }
     }
 
     fn gather_demands(&mut self) -> Result<(), ParseError> {
