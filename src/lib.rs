@@ -14,6 +14,7 @@ mod solver;
 mod stack;
 #[cfg(feature = "serde")]
 mod store;
+mod subsumption;
 #[cfg(feature = "testing")]
 pub mod testing;
 
@@ -26,3 +27,4 @@ pub use signature::{
     Variance,
 };
 pub use solver::{Canonical, Clash, Closed, Collected, Error, Minimal, Misuse, Side, Snapshot, Solver, Step, Trigger};
+pub use subsumption::{AnnotationError, Subsumption};

@@ -85,7 +85,7 @@ id!(
 );
 
 /// One argument of a symbol. An invariant parameter has two: the contravariant one, then the covariant one.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Slot {
     pub(crate) key: SlotKey,
     pub(crate) contravariant: bool,

@@ -77,6 +77,9 @@ pub enum Misuse {
     /// A guard is not prime. The text says which symbols are.
     #[error("{0}")]
     Guard(String),
+    /// A scheme that must be closed mentions a variable of an enclosing scope.
+    #[error("this scheme mentions a variable of an enclosing scope, but must be closed")]
+    OpenScheme,
     /// A scheme was asked for with no root.
     #[error("a scheme needs at least one root")]
     NoRoot,

@@ -89,6 +89,10 @@ impl<O: Clone> Solver<O> {
         &self.engine.signature
     }
 
+    pub(crate) fn limits(&self) -> &Limits {
+        self.engine.meter.limits()
+    }
+
     /// Goes on under a larger signature, as when the program declares a type. All types and schemes stay valid. A
     /// rollback does not undo this.
     ///

@@ -26,9 +26,8 @@ enum Form {
 /// Shrinking puts a part of an expression, or `()`, in its place.
 impl Arbitrary for Expression {
     fn arbitrary(dice: &mut Gen) -> Self {
-        let depth = 2 + dice.below(dice.size() / 40 + 1);
-        let mut writer = Writer { dice, scope: Vec::new(), names: 0 };
-        Self(if writer.dice.chance(50) { writer.binding(Aim::Any, depth) } else { writer.form(Aim::Any, depth) })
+        let depth = 1 + dice.below(dice.size() / 30 + 1);
+        Self(Writer { dice, scope: Vec::new(), names: 0, annotates: true }.form(Aim::Any, depth))
     }
 
     fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
@@ -41,6 +40,14 @@ impl Arbitrary for Expression {
 }
 
 impl Expression {
+    /// A function whose body is a `let`, and which has no annotation.
+    pub(super) fn with_let(dice: &mut Gen) -> Self {
+        let (count, depth) = (dice.below(4), 1 + dice.below(2));
+        let scope = (1..=count).map(|name| (name, Aim::Any)).collect();
+        let body = Writer { dice, scope, names: count, annotates: false }.binding(Aim::Any, depth);
+        Self((1..=count).rfold(body, |body, name| text(format!("(fun x{name} -> $)"), [body])))
+    }
+
     /// For each `let` whose name occurs, the expression with that definition put in place of the name.
     pub(super) fn inlinings(&self) -> Vec<Self> {
         let inline = |form: &Form| match form {
@@ -139,10 +146,22 @@ const SHAPES: [Aim; 11] = {
     [Int, Bool, Pair, List, Record, Record, Variant, Variant, Function, Function, Function]
 };
 
+/// Schemes of functions, with the shapes of their argument and result.
+const ANNOTATIONS: [(&str, Aim, Aim); 7] = [
+    ("'a -> 'a", Aim::Any, Aim::Any),
+    ("top -> int", Aim::Any, Aim::Int),
+    ("int -> top", Aim::Int, Aim::Any),
+    ("'a * top -> 'a", Aim::Pair, Aim::Any),
+    ("{'r} -> {'r}", Aim::Record, Aim::Record),
+    ("{a: Pre 'a; Any} -> 'a", Aim::Record, Aim::Any),
+    ("[a: 'f] -> 'c where 'f <= Pre top and Pre <= 'f ? int <= 'c", Aim::Variant, Aim::Int),
+];
+
 struct Writer<'w> {
     dice: &'w mut Gen,
     scope: Vec<(usize, Aim)>,
     names: usize,
+    annotates: bool,
 }
 
 impl Writer<'_> {
@@ -223,7 +242,7 @@ impl Writer<'_> {
 
     fn elimination(&mut self, aim: Aim, depth: usize) -> Form {
         let (label, first, second) = (self.label(), self.name(), self.name());
-        match self.dice.below(24) {
+        match self.dice.below(if self.annotates { 27 } else { 24 }) {
             0..4 => self.binding(aim, depth),
             4..8 => self.fill("($ $)", [Aim::Function, Aim::Any], depth),
             8 | 9 => {
@@ -255,6 +274,11 @@ impl Writer<'_> {
                 let rest = self.under(&[(first, Aim::Any), (second, Aim::List)], aim, depth);
                 let template = format!("(match $ with [] -> $ | x{first} :: x{second} -> $)");
                 text(template, [self.form(Aim::List, depth), self.form(aim, depth), rest])
+            }
+            24.. => {
+                let (scheme, from, to) = self.dice.one_of(&ANNOTATIONS);
+                let parts = [self.function(from, to, depth), self.under(&[(first, Aim::Function)], aim, depth)];
+                text(format!("(let x{first} : {scheme} = $ in $)"), parts)
             }
             _ => {
                 let bound = self.under(&[(first, Aim::Function), (second, Aim::Any)], Aim::Any, depth);

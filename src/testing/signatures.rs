@@ -5,6 +5,7 @@
 use quickcheck::{Arbitrary, Gen};
 
 use super::dice::Dice;
+use crate::index::Id;
 use crate::signature::{Constructor, Parameter, Signature, SignatureBuilder, Symbol, Variance};
 
 /// Half are the standard signature, some extend it, and the others start from nothing. Shrinking drops a symbol.
@@ -91,4 +92,20 @@ fn without(signature: &Signature, dropped: &Symbol) -> Option<Signature> {
         builder = builder.symbol(uppers.fold(constructor, |constructor, upper| constructor.below(upper.name())));
     }
     builder.build().ok()
+}
+
+/// A signature in a few words, for a report.
+pub(super) fn describe(signature: &Signature) -> String {
+    let standard = Signature::standard();
+    let known = if signature.extends(&standard) { standard.symbols().len() } else { 0 };
+    let symbol = |symbol: &Symbol| {
+        let parameter = |it: &Parameter| {
+            format!(" ({}: {:?} {:?} {})", it.name(), it.variance(), it.sort(), it.kind().unwrap_or_default())
+        };
+        let uppers = inner(signature).filter(|&upper| upper != symbol && signature.is_below(symbol, upper));
+        let (parameters, uppers) = (symbol.parameters().iter().map(parameter), uppers.map(|it| format!(" < {it}")));
+        format!("\n  {symbol} :: {}{}", symbol.kind(), parameters.chain(uppers).collect::<String>())
+    };
+    let added: String = inner(signature).filter(|symbol| symbol.id().index() >= known).map(symbol).collect();
+    format!("{}{added}", if known > 0 { "the standard signature" } else { "the signature" })
 }

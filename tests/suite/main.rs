@@ -4,6 +4,8 @@
 mod evaluation;
 mod limits;
 #[cfg(feature = "testing")]
+mod laws;
+#[cfg(feature = "testing")]
 mod model;
 mod passes;
 mod reading;

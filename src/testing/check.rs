@@ -1,0 +1,159 @@
+//! Running a law on many random cases, and shrinking the first that breaks it.
+
+use std::hash::BuildHasher;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use quickcheck::{Arbitrary, Gen};
+use rustc_hash::FxBuildHasher;
+
+use super::laws::{self, Property, Trial};
+use super::{Event, Reach};
+use crate::signature::Signature;
+
+/// The size of the generators: about five constraints in a scheme.
+const SIZE: usize = 100;
+
+/// A law makes random choices of its own, so a smaller case gets several tries at breaking it.
+const TRIES: u64 = 6;
+
+/// A property that the library has over every signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Law {
+    /// The order on ground types is a lattice (theorem 1).
+    Lattice,
+    /// The engine and the reference solver agree on satisfiability and membership, and the solution satisfies the
+    /// constraints (theorem 2).
+    Solving,
+    /// Each pass, printed and read back, keeps the denotation (theorems 3 to 5).
+    Passes,
+    /// Simplifying again changes nothing. The order of constraints, and storing a scheme, do not change its meaning.
+    Stability,
+    /// A program of the reference language that is accepted never hits a run-time type error.
+    #[cfg(feature = "lang")]
+    Soundness,
+    /// Inlining a `let` whose name occurs gives an equivalent scheme.
+    #[cfg(feature = "lang")]
+    Inlining,
+    /// A rollback, or a call that fails, restores every answer.
+    Rollback,
+    /// `Yes` is never refuted by a ground type, and each `No` has a true witness.
+    Subsumption,
+}
+
+impl Law {
+    /// Every law.
+    pub const ALL: &[Self] = &[
+        Self::Lattice,
+        Self::Solving,
+        Self::Passes,
+        Self::Stability,
+        #[cfg(feature = "lang")]
+        Self::Soundness,
+        #[cfg(feature = "lang")]
+        Self::Inlining,
+        Self::Rollback,
+        Self::Subsumption,
+    ];
+}
+
+/// A case that breaks a [`Law`], shrunk as far as it would go. It displays as a report.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the law {law:?} fails at case {case} of seed {seed}\n{input}\n{complaint}")]
+pub struct Counterexample {
+    law: Law,
+    seed: u64,
+    case: usize,
+    input: String,
+    complaint: String,
+}
+
+/// How to run a [`Law`]. The same settings always give the same cases.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Check {
+    signature: Option<Signature>,
+    seed: u64,
+    cases: usize,
+}
+
+impl Default for Check {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Check {
+    /// A thousand cases from seed 0, each over an arbitrary signature.
+    pub fn new() -> Self {
+        Self { signature: None, seed: 0, cases: 1000 }
+    }
+
+    /// Draws every case over `signature`. The laws about programs always use the standard one.
+    pub fn with_signature(self, signature: &Signature) -> Self {
+        Self { signature: Some(signature.clone()), ..self }
+    }
+
+    /// Draws other cases.
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Sets how many cases are drawn.
+    pub fn with_cases(self, cases: usize) -> Self {
+        Self { cases, ..self }
+    }
+
+    /// Tries `law` on each case, and tells what the cases reached.
+    ///
+    /// # Errors
+    ///
+    /// The first case on which the law fails or the library panics.
+    pub fn run(&self, law: Law) -> Result<Reach, Counterexample> {
+        match law {
+            Law::Lattice => self.run_property(law, &laws::LATTICE),
+            Law::Solving => self.run_property(law, &laws::SOLVING),
+            Law::Passes => self.run_property(law, &laws::PASSES),
+            Law::Stability => self.run_property(law, &laws::STABILITY),
+            #[cfg(feature = "lang")]
+            Law::Soundness => self.run_property(law, &laws::SOUNDNESS),
+            #[cfg(feature = "lang")]
+            Law::Inlining => self.run_property(law, &laws::INLINING),
+            Law::Rollback => self.run_property(law, &laws::ROLLBACK),
+            Law::Subsumption => self.run_property(law, &laws::SUBSUMPTION),
+        }
+    }
+
+    fn run_property<Input: laws::Input>(&self, law: Law, property: &Property<Input>) -> Result<Reach, Counterexample> {
+        let mut reach = Reach::default();
+        for case in 0..self.cases {
+            let dice = |round: u64| {
+                Gen::from_size_and_seed(SIZE, FxBuildHasher.hash_one((self.seed, law as u64, case as u64, round)))
+            };
+            let mut source = dice(TRIES);
+            let signature = self.signature.clone().unwrap_or_else(|| Signature::arbitrary(&mut source));
+            let mut input = (property.draw)(&mut source, &signature);
+            let mut complaint = match attempt(property, &input, dice(0)) {
+                Ok(events) => {
+                    reach.add_case(events);
+                    continue;
+                }
+                Err(complaint) => complaint,
+            };
+            let breaks = |input: Input| {
+                (0..TRIES).find_map(|round| attempt(property, &input, dice(round)).err()).map(|it| (input, it))
+            };
+            while let Some(smaller) = input.smaller().into_iter().find_map(breaks) {
+                (input, complaint) = smaller;
+            }
+            return Err(Counterexample { law, seed: self.seed, case, input: input.describe(), complaint });
+        }
+        Ok(reach)
+    }
+}
+
+fn attempt<Input>(property: &Property<Input>, input: &Input, dice: Gen) -> Result<Vec<Event>, String> {
+    let mut trial = Trial { dice, events: Vec::new() };
+    let outcome = catch_unwind(AssertUnwindSafe(|| (property.test)(input, &mut trial)));
+    outcome.unwrap_or_else(|_| Err("the library panicked".to_owned())).map(|()| trial.events)
+}

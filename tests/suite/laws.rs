@@ -1,0 +1,63 @@
+//! The laws, from a fixed seed, with floors on what their cases reach.
+//!
+//! `SUBROW_SCALE` multiplies the number of cases, and `SUBROW_SEED` draws others.
+
+use subrow::testing::{Check, Event, Law, Reach};
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+}
+
+/// Runs a law, and asserts that each event is reached by at least so many cases in a hundred.
+fn check(law: Law, cases: usize, floors: &[(Event, f64)]) -> Reach {
+    let check =
+        Check::new().with_seed(setting("SUBROW_SEED", 0)).with_cases(cases * setting("SUBROW_SCALE", 1) as usize);
+    let reach = check.run(law).unwrap_or_else(|counterexample| panic!("{counterexample}"));
+    println!("{law:?}: {reach}");
+    for &(event, floor) in floors {
+        assert!(100.0 * reach.share(event) >= floor, "{event:?} is under {floor}%: {reach}");
+    }
+    reach
+}
+
+#[test]
+fn ground_types_are_a_lattice() {
+    check(Law::Lattice, 4000, &[]);
+}
+
+#[test]
+fn the_engine_agrees_with_the_reference_solver() {
+    check(Law::Solving, 6000, &[]);
+}
+
+#[test]
+fn each_pass_keeps_the_denotation() {
+    check(Law::Passes, 2000, &[]);
+}
+
+#[test]
+fn simplified_schemes_are_stable() {
+    check(Law::Stability, 2000, &[]);
+}
+
+#[cfg(feature = "lang")]
+#[test]
+fn accepted_programs_do_not_go_wrong() {
+    check(Law::Soundness, 8000, &[]);
+}
+
+#[cfg(feature = "lang")]
+#[test]
+fn inlining_a_let_keeps_the_scheme() {
+    check(Law::Inlining, 4000, &[]);
+}
+
+#[test]
+fn a_rollback_restores_every_answer() {
+    check(Law::Rollback, 2000, &[]);
+}
+
+#[test]
+fn subsumption_is_never_refuted() {
+    check(Law::Subsumption, 2000, &[]);
+}
