@@ -51,13 +51,28 @@ impl Diagnostic {
         let excerpts = marks.chunk_by(|above, below| below.line - above.line <= 1).map(|marks| excerpt(source, marks));
         let group = group.elements(excerpts).elements(self.notes().map(|note| Level::NOTE.message(note)));
         // The excerpts are short already, and the renderer must not cut a label out of them.
-        if color { Renderer::styled() } else { Renderer::plain() }.term_width(1 << 16).render(&[group])
+        one_file(&if color { Renderer::styled() } else { Renderer::plain() }.term_width(1 << 16).render(&[group]))
     }
 
     fn labels_in<'d>(&'d self, source: &'d Source) -> impl Iterator<Item = (Range<usize>, &'d str)> {
         let labels = self.labels.iter().map(|(span, note)| (span.start()..span.end(), note.as_str()));
         labels.filter(|(bytes, _)| source.text().get(bytes.clone()).is_some())
     }
+}
+
+/// The renderer starts each excerpt with `:::`, as if it were from another file. This shows a gap as rustc does.
+fn one_file(rendered: &str) -> String {
+    let (mut lines, mut excerpts) = (Vec::new(), 0);
+    for (number, line) in rendered.lines().enumerate() {
+        // After the title and the place, a line that quotes the file has a `|` and a note has a `=`.
+        if number < 2 || line.contains(['|', '=']) || !line.contains(":::") {
+            lines.push(line);
+        } else {
+            excerpts += 1;
+            lines.last_mut().filter(|_| excerpts > 1).into_iter().for_each(|spacer| *spacer = "...");
+        }
+    }
+    lines.join("\n")
 }
 
 /// A label, cut to its first line.

@@ -1,7 +1,17 @@
 //! The integration tests, in one binary.
 
+#[cfg(feature = "cli")]
+mod cases;
+#[cfg(feature = "cli")]
+mod command;
+#[cfg(feature = "cli")]
+mod command_line;
+#[cfg(feature = "cli")]
+mod diagnostics;
 #[cfg(feature = "lang")]
 mod evaluation;
+#[cfg(feature = "lang")]
+mod inference;
 mod limits;
 #[cfg(feature = "testing")]
 mod laws;
@@ -9,6 +19,10 @@ mod laws;
 mod model;
 mod passes;
 mod reading;
+#[cfg(feature = "cli")]
+mod saved_files;
+#[cfg(feature = "lang")]
+mod scaling;
 mod signatures;
 mod solver;
 #[cfg(feature = "serde")]

@@ -74,12 +74,8 @@ impl<O> Story<'_, O> {
                 _ => notes.extend(self.merger(side, is_demand)),
             }
         }
-        let calls: Vec<&Origin> = flow.iter().filter(|origin| origin.role == Role::Call).collect();
-        let (inside, outside): (Vec<&Origin>, Vec<&Origin>) = calls.iter().partition(|call| item.holds(call.span));
-        for call in inside.into_iter().chain(outside).take(MOST_CALLS) {
-            self.label(call.span, "through this call".into());
-        }
         self.clash.triggers().iter().take(MOST_TRIGGERS).for_each(|trigger| self.trigger(trigger));
+        self.calls(&flow, item);
         if !self.labels.iter().any(|label| item.holds(label.0)) {
             let passage = flow.iter().find(|origin| item.holds(origin.span));
             self.label(passage.map_or(start, |origin| origin.span), "they meet here".into());
@@ -91,6 +87,19 @@ impl<O> Story<'_, O> {
         let error = Diagnostic::new(Code::Clash, if written { self.unsatisfiable() } else { self.message(demand) });
         let error = self.labels.into_iter().fold(error, |error, (span, note)| error.with_label(span, note));
         notes.into_iter().fold(error, Diagnostic::with_note)
+    }
+
+    /// Labels the calls along the flow, those of the item first.
+    fn calls(&mut self, flow: &[Origin], item: Span) {
+        let calls = flow.iter().filter(|origin| origin.role == Role::Call).map(|call| call.span);
+        let (inside, outside): (Vec<Span>, Vec<Span>) = calls.partition(|&call| item.holds(call));
+        let most = self.labels.len() + MOST_CALLS;
+        for call in inside.into_iter().chain(outside) {
+            // A function that is written in place holds the other labels, and says nothing more.
+            if self.labels.len() < most && !self.labels.iter().any(|label| label.0.holds(call) || call.holds(label.0)) {
+                self.labels.push((call, "through this call".into()));
+            }
+        }
     }
 
     fn origin_of(&self, side: &Side<O>) -> Option<Origin> {
@@ -142,11 +151,16 @@ impl<O> Story<'_, O> {
         let (lower, upper) = (self.clash.lower().symbol(), self.clash.upper().symbol());
         let (is, role) = (|symbol, word| self.vocabulary.is(symbol, word), demand.map(|demand| demand.role));
         let (label, path) = (self.last_label(), self.path());
-        let within = |path: &Option<String>| path.as_ref().map(|path| format!(" in `{path}`")).unwrap_or_default();
+        let within = |path: &Option<String>| path.as_ref().map(|path| format!(" at `{path}`")).unwrap_or_default();
         let field = path.as_ref().map(|path| format!("`{path}`")).or(label.clone());
         let field = field.map_or("a field".to_owned(), |field| format!("field {field}"));
         match self.topic(lower) {
-            Topic::Type => format!("expected {}, found {}{}", noun(upper), noun(lower), within(&path)),
+            Topic::Type => format!(
+                "expected {}, found {}{}",
+                nouns(self.clash.upper(), " and "),
+                nouns(self.clash.lower(), " or "),
+                within(&path)
+            ),
             Topic::Tag => label.map_or("a tag has no case".to_owned(), |tag| format!("tag {tag} has no case")),
             Topic::Field if role == Some(Role::Operator(Operator::Merge)) => format!("{field} may be in both records"),
             Topic::Field if role == Some(Role::Operator(Operator::Send)) => {
@@ -171,11 +185,13 @@ impl<O> Story<'_, O> {
     fn value(&self, symbol: &Symbol, origin: Origin) -> String {
         let absent = self.vocabulary.is(symbol, Word::Absent);
         match (self.topic(symbol), origin.role) {
+            (Topic::Field, Role::Written) if absent => format!("this leaves out {}", self.field()),
             (_, Role::Written) => format!("`{symbol}` is supplied here"),
             (Topic::Type, Role::Builtin | Role::Operator(_) | Role::Use) => {
                 format!("`{}` gives {}", self.text(origin), noun(symbol))
             }
             (Topic::Type, Role::Match | Role::When) => format!("this binds {}", noun(symbol)),
+            (Topic::Type, _) if noun(symbol).starts_with('`') => format!("this has type `{symbol}`"),
             (Topic::Type, _) => format!("this is {}", noun(symbol)),
             (Topic::Tag, _) => "the tag is made here".to_owned(),
             (Topic::Field, Role::Removal) => "it is removed here".to_owned(),
@@ -212,27 +228,40 @@ impl<O> Story<'_, O> {
 
     /// The note on a side that is a join or a meet of others.
     fn merger(&self, side: &Side<O>, is_demand: bool) -> Option<String> {
-        let mut names: Vec<String> = side.merged().iter().take(MOST_MERGED).map(|merged| noun(&merged.0)).collect();
-        names.dedup();
-        let (names, symbol) = (names.join(" and "), side.symbol());
-        (self.topic(symbol) == Topic::Type && !side.merged().is_empty()).then(|| match is_demand {
-            true => format!("one value is needed as {names}, and only `{symbol}` is both"),
-            false => format!("{names} flow to the same place, where they are joined to `{symbol}`"),
+        let (names, symbol) = (nouns(side, " and "), side.symbol());
+        (self.topic(symbol) == Topic::Type && side.merged().windows(2).any(|pair| pair[0].0 != pair[1].0)).then(|| {
+            match is_demand {
+                true => format!("one value is needed as {names}, and only `{symbol}` is both"),
+                false => format!("{names} flow to the same place, where they are joined to `{symbol}`"),
+            }
         })
     }
 
     fn trigger(&mut self, trigger: &Trigger<O>) {
         let Some(origin) = self.origin_of(trigger.value()) else { return };
-        let label = trigger.label().map(|label| format!(" `{label}`")).unwrap_or_default();
-        let note = match (origin.role, self.topic(trigger.guard())) {
-            (Role::Written, _) | (_, Topic::Type) => format!("this meets the guard `{}`", trigger.guard()),
-            (_, Topic::Tag) => format!("it happens because of this tag{label}"),
-            _ if self.vocabulary.is(trigger.guard(), Word::Absent) => {
-                format!("it happens because this lacks the field{label}")
-            }
-            _ => format!("it happens because of this field{label}"),
+        let state = if self.vocabulary.is(trigger.guard(), Word::Absent) { "absent" } else { "present" };
+        let note = match (self.topic(trigger.guard()), trigger.label()) {
+            (Topic::Tag, _) if origin.role != Role::Written => "because of this tag".to_owned(),
+            (Topic::Field, Some(label)) => format!("because field `{label}` is {state} here"),
+            (Topic::Field, None) => format!("because the field is {state} here"),
+            _ => format!("because this meets the guard `{}`", trigger.guard()),
         };
         self.label(origin.span, note);
+    }
+}
+
+/// The symbol of a side, or the different symbols that were merged into it.
+fn nouns<O>(side: &Side<O>, conjunction: &str) -> String {
+    let mut symbols: Vec<&Symbol> = Vec::new();
+    for (symbol, _) in side.merged() {
+        if symbols.len() < MOST_MERGED && !symbols.contains(&symbol) {
+            symbols.push(symbol);
+        }
+    }
+    if symbols.is_empty() {
+        noun(side.symbol())
+    } else {
+        symbols.into_iter().map(noun).collect::<Vec<_>>().join(conjunction)
     }
 }
 

@@ -161,7 +161,7 @@ impl Inference<'_> {
         }
         self.chain.truncate(base);
         self.types.truncate(first);
-        self.solver.subtype(function, demand, Role::Call.at(program.span(whole)))?;
+        self.solver.subtype(function, demand, Role::Call.at(program.span(callee)))?;
         Ok(result)
     }
 

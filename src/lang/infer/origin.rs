@@ -21,9 +21,9 @@ pub(super) enum Role {
     /// A use of a predefined name.
     Builtin,
     Operator(Operator),
-    /// A whole application.
+    /// An application, at its function.
     Call,
-    /// The function of an application.
+    /// What an argument is given to, which may be a partial application.
     Callee,
     /// The test of an `if`.
     Test,
