@@ -7,19 +7,24 @@ use super::{Code, Diagnostic};
 /// The characters that Windows-1252 has for the bytes from 0x80, where Latin-1 has controls.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<String, Diagnostic> {
+/// The text, and whether its encoding had to be guessed.
+pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, bool), Diagnostic> {
+    let mut guessed = false;
     // Without a mark, the zero bytes of the first character tell: a program starts with an ASCII one.
     let mut text = match bytes[..] {
         [0xFF, 0xFE, 0, 0, ..] | [1..=0x7F, 0, 0, 0, ..] => utf32(&bytes, u32::from_le_bytes)?,
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=0x7F, ..] => utf32(&bytes, u32::from_be_bytes)?,
         [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(&bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes).unwrap_or_else(|error| mixed(error.as_bytes())),
+        _ => String::from_utf8(bytes).unwrap_or_else(|error| {
+            guessed = true;
+            mixed(error.as_bytes())
+        }),
     };
     text.drain(..text.len() - text.trim_start_matches('\u{FEFF}').len());
     // DOS ends a file with control-Z.
     text.truncate(text.trim_end_matches('\u{1A}').len());
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok((if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }, guessed))
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Diagnostic> {

@@ -67,6 +67,8 @@ fn count_characters(bytes: &[u8]) -> usize {
 pub struct Source {
     name: String,
     text: String,
+    /// Whether some bytes were read as Windows-1252, for want of anything better.
+    guessed: bool,
     limits: Limits,
     landmarks: OnceLock<Landmarks>,
 }
@@ -85,9 +87,9 @@ impl Source {
         if bytes.len() > limits.input_bytes() {
             return Err(too_long());
         }
-        let text = super::decode::decode(bytes)?;
+        let (text, guessed) = super::decode::decode(bytes)?;
         u32::try_from(text.len()).map_err(|_| too_long())?;
-        Ok(Self { name: printable(name.to_owned()), text, limits: limits.clone(), landmarks: OnceLock::new() })
+        Ok(Self { name: printable(name.to_owned()), text, guessed, limits: limits.clone(), landmarks: OnceLock::new() })
     }
 
     /// The name that diagnostics show.
@@ -98,6 +100,13 @@ impl Source {
     /// The decoded text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Names a likely cause of a syntax error, if the encoding was a guess.
+    pub(super) fn with_encoding_note(&self, error: Diagnostic) -> Diagnostic {
+        let note =
+            "the input is not UTF-8, and was read as Windows-1252; if it is in another code page, save it as UTF-8";
+        if self.guessed { error.with_note(note) } else { error }
     }
 
     pub(crate) fn limits(&self) -> &Limits {

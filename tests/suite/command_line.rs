@@ -125,6 +125,20 @@ fn labels_stay_text_in_latex_and_dot() {
 }
 
 #[test]
+fn subsumes_answers_with_its_status() {
+    let ask = |general, specific| {
+        let ran = subrow(&["subsumes", general, specific, "--format=json"], "");
+        (ran.status, ran.json().remove(0))
+    };
+    let (empty, yes) = ("int where int <= bool", (0, json!({"answer": "yes"})));
+    assert_eq!([ask("'a -> 'a", "int -> top"), ask("int", empty)], [yes.clone(), yes]);
+    assert_eq!(ask("top", "int"), (1, json!({"answer": "no", "witness": "int"})));
+    assert_eq!(ask(empty, "int"), (1, json!({"answer": "no", "witness": "top"})));
+    assert_eq!([ask("int ->", "int").0, ask("int", "Pre int -> int").0], [2, 2]);
+    assert_eq!(call("subsumes top int", "").stdout, "no\nwitness: int\n");
+}
+
+#[test]
 fn run_evaluates_what_is_accepted() {
     let file = "let a = 1 + 1 let b = {}.x let c = b let d = failwith \"no\" let e = (a, K)";
     let ran = call("run -", file);

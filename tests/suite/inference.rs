@@ -1,16 +1,20 @@
 //! Inference for the reference language, beyond the case files.
 
-use subrow::lang::{Checker, Code, Program, Source};
-use subrow::{Limits, Signature, Style};
+use subrow::lang::{Accepted, Checker, Code, Program, Source};
+use subrow::{Limits, Signature, Style, Subsumption};
 
 use crate::evaluation::on_small_stack;
 
 /// The answer for the last name of a file.
-fn last(file: &str) -> Result<String, Code> {
+fn accepted(file: &str) -> Result<Accepted, Code> {
     let source = Source::new("test", file, &Limits::new()).unwrap();
     let program = Program::parse(&source).unwrap();
     let (_, answer) = Checker::new(&program, &Signature::standard()).unwrap().last().unwrap();
-    answer.map(|accepted| accepted.tree(Style::Constraints).to_string()).map_err(|error| error.code())
+    answer.map_err(|error| error.code())
+}
+
+fn last(file: &str) -> Result<String, Code> {
+    accepted(file).map(|accepted| accepted.tree(Style::Constraints).to_string())
 }
 
 fn check(cases: &[(&str, Result<&str, Code>)]) {
@@ -33,6 +37,61 @@ fn let_generalizes_and_parameters_do_not() {
         ("match (fun x -> x) with f -> succ (f 1), not (f true)", Err(Code::Clash)),
         ("(let x = 1 in x), x", Err(Code::Unbound)),
     ]);
+}
+
+#[test]
+fn annotations_are_checked_in_any_scope() {
+    check(&[
+        ("let f : int -> top = fun x -> x in f", Ok("int -> top")),
+        ("let f : 'a -> 'a = fun x -> x in succ (f 1), not (f true)", Ok("int * bool")),
+        ("fun y -> let n : int = y in n", Ok("int -> int")),
+        ("let l = [] in let m : 'a list = l in m", Ok("bot list")),
+        ("let n = 1 in let f : 'a -> 'a * int = fun x -> x, n in f ()", Ok("unit * int")),
+        ("let f : 'a -> 'a = succ in f", Err(Code::Annotation)),
+        ("let n : int = true in n", Err(Code::Annotation)),
+        ("fun y -> let f : 'a -> 'a = fun x -> y x in f", Err(Code::Annotation)),
+        ("let n : int where int <= bool = 1 in n", Err(Code::Clash)),
+        ("let n : Pre int -> int = 1 in n", Err(Code::Kind)),
+    ]);
+}
+
+/// Whole literals and matches are typed at once, and a first-order `let` is shared.
+#[test]
+fn shortcuts_agree_with_the_schemes_of_the_constructs() {
+    let schemes = "
+        val get_a : {a: Pre 'a; Any} -> 'a
+        val set_a : {a: Any; 'r} -> 'a -> {a: Pre 'a; 'r}
+        val set_b : {b: Any; 'r} -> 'a -> {b: Pre 'a; 'r}
+        val drop_a : {a: Any; 'r} -> {a: Abs; 'r}
+        val drop_b : {b: Any; 'r} -> {b: Abs; 'r}
+        val case_a : ('a -> 'b) -> ([A: Abs; 'r] -> 'c) -> [A: 'f; 'r] -> 'c where 'f <= Pre 'a and Pre <= 'f ? 'b <= 'c
+        val case_b : ('a -> 'b) -> ([B: Abs; 'r] -> 'c) -> [B: 'f; 'r] -> 'c where 'f <= Pre 'a and Pre <= 'f ? 'b <= 'c
+        val no_case : [] -> bot
+        val when_a : ({a: Pre 'a; 'r} -> 'y) -> ({a: Abs; 'r} -> 'n) -> {a: 'f; 'r} -> 'c
+          where 'f <= Either 'a and Pre <= 'f ? 'y <= 'c and Abs <= 'f ? 'n <= 'c";
+    let pairs = [
+        ("fun r -> r.a.a", "fun r -> get_a (get_a r)"),
+        ("fun x y -> {a = x; b = y}", "fun x y -> set_b (set_a {} x) y"),
+        ("fun r -> {r with a = 1; b = r.a}", "fun r -> set_b (set_a r 1) (get_a r)"),
+        ("fun r -> {r without a; b}", "fun r -> drop_b (drop_a r)"),
+        ("fun d -> function A x -> x, d | B y -> d", "fun d -> case_a (fun x -> x, d) (case_b (fun y -> d) no_case)"),
+        ("function A x -> C x | B () -> A | z -> z", "case_a (fun x -> C x) (case_b (fun () -> A) (fun z -> z))"),
+        ("fun r -> when a in r then {r without a} else r", "when_a drop_a (fun r -> r)"),
+        ("fun x y l -> x :: y :: l", "fun x y l -> (::) x ((::) y l)"),
+        ("fun o m r -> (o @ r) # m", "fun o m r -> (#) ((@) o r) m"),
+        ("fun f x -> let y = f x in y 1, y.a", "fun f x -> f x 1, (f x).a"),
+        ("fun r s -> let t = r @ s in t.a, t.b", "fun r s -> (r @ s).a, (r @ s).b"),
+    ];
+    for (whole, piecewise) in pairs {
+        let [whole, piecewise] =
+            [whole, piecewise].map(|it| accepted(&format!("{schemes} let it = {it}")).unwrap().scheme().unwrap());
+        for (general, specific) in [(&whole, &piecewise), (&piecewise, &whole)] {
+            assert!(
+                matches!(general.subsumes(specific, &Limits::new()), Ok(Subsumption::Yes)),
+                "{general} and {specific}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -12,9 +12,9 @@ mod diagnostics;
 mod evaluation;
 #[cfg(feature = "lang")]
 mod inference;
-mod limits;
 #[cfg(feature = "testing")]
 mod laws;
+mod limits;
 #[cfg(feature = "testing")]
 mod model;
 mod passes;

@@ -60,6 +60,11 @@ fn an_empty_file_is_fine() {
 }
 
 #[test]
+fn a_syntax_error_names_a_guessed_encoding() {
+    assert!(subrow(&["infer", "-"], b"let \xBF\xB3 = 1").stderr.contains("was read as Windows-1252"));
+}
+
+#[test]
 fn damaged_utf16_is_named() {
     let ran = subrow(&["infer", "-"], [utf16("\u{FEFF}let x = 1\n", u16::to_le_bytes), vec![0x00, 0xD8]].concat());
     assert_eq!(ran.status, 2);

@@ -5,6 +5,7 @@ mod input;
 mod options;
 mod report;
 mod run;
+mod subsumes;
 
 use std::process::ExitCode;
 
@@ -19,6 +20,7 @@ fn main() -> ExitCode {
     let done = match &command {
         Command::Simplify(options) => check::simplify(options, &common, &mut report),
         Command::Infer(options) => check::infer(options, &common, &mut report),
+        Command::Subsumes(options) => subsumes::subsumes(options, &common, &mut report),
         Command::Run(options) => run::run(options, &common, &mut report),
     };
     report.finish(done)

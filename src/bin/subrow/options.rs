@@ -34,6 +34,13 @@ Examples:
   subrow infer -e 'fun f x -> f (f x)' --style algebraic
   subrow infer -e 'fun r -> r.a' --system flags";
 
+const SUBSUMES_EXAMPLES: &str = "\
+Examples:
+  subrow subsumes \"'a -> 'a\" 'int -> top'
+  subrow subsumes 'int -> int' \"'a -> 'a\" --format json
+
+The answer is `yes`, `unknown`, or `no` with a witness: a ground type that B has and A lacks.";
+
 const RUN_EXAMPLES: &str = "\
 Examples:
   subrow run program.ml
@@ -58,6 +65,9 @@ pub enum Command {
     /// Infer a simplified scheme for each item of a program
     #[command(after_help = INFER_EXAMPLES)]
     Infer(Infer),
+    /// Ask whether scheme A is at least as general as scheme B
+    #[command(after_help = SUBSUMES_EXAMPLES)]
+    Subsumes(Subsumes),
     /// Check a program, then evaluate the items that are accepted
     #[command(after_help = RUN_EXAMPLES)]
     Run(Run),
@@ -92,6 +102,16 @@ pub struct Infer {
     /// Copy all the constraints of a top-level definition at each use, to see what simplification buys
     #[arg(long, conflicts_with_all = ["until", "trace"])]
     pub no_simplify: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct Subsumes {
+    /// The scheme that may be more general
+    #[arg(value_name = "A")]
+    pub general: OsString,
+    /// The scheme that may be an instance of it
+    #[arg(value_name = "B")]
+    pub specific: OsString,
 }
 
 #[derive(Debug, Args)]

@@ -175,7 +175,10 @@ impl Report {
     fn fail(&mut self, failure: Failure) -> io::Result<()> {
         match failure {
             Failure::Output(error) => Err(error),
-            Failure::File(file) => self.reject(None, &file.0, file.1),
+            Failure::File(file) => {
+                self.raise(Status::Refused);
+                self.reject(None, &file.0, file.1)
+            }
             Failure::Call(code, message, status) => {
                 self.raise(status);
                 // The message may quote a path or a signature file.

@@ -62,6 +62,11 @@ impl Accepted {
         self.scheme.as_ref().map_or_else(|| self.stages[0].1.clone(), |scheme| scheme.tree(style))
     }
 
+    /// The scheme, without its places in the program. There is none [without simplification](Checker::without_simplification).
+    pub fn scheme(&self) -> Option<Scheme> {
+        self.scheme.as_ref().map(|scheme| scheme.map_origins(|_| ()))
+    }
+
     /// The constraints as they stood after each pass that [`Checker::with_stages`] asked for.
     pub fn stages(&self) -> &[(Pass, Tree)] {
         &self.stages

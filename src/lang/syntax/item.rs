@@ -57,9 +57,11 @@ impl<'s> Program<'s> {
 
 impl<'s> Parser<'s> {
     fn finish(mut self, items: impl FnOnce(&mut Self) -> Parsed<()>) -> Result<Program<'s>, Diagnostic> {
-        items(&mut self).map_err(|error| *error)?;
-        self.eat(Token::EndOfItem);
-        self.expect(Token::End, "the end of the input").map_err(|error| *error)?;
+        let parsed = items(&mut self).and_then(|()| {
+            self.eat(Token::EndOfItem);
+            self.expect(Token::End, "the end of the input")
+        });
+        parsed.map_err(|error| self.tree.source.with_encoding_note(*error))?;
         Ok(self.tree)
     }
 
