@@ -23,6 +23,14 @@ fn check(cases: &[(&str, Result<&str, Code>)]) {
     }
 }
 
+fn assert_equivalent(declarations: &str, left: &str, right: &str) {
+    let [left, right] =
+        [left, right].map(|it| accepted(&format!("{declarations} let it = {it}")).unwrap().scheme().unwrap());
+    for (general, specific) in [(&left, &right), (&right, &left)] {
+        assert!(matches!(general.subsumes(specific, &Limits::new()), Ok(Subsumption::Yes)), "{general} and {specific}");
+    }
+}
+
 #[test]
 fn let_generalizes_and_parameters_do_not() {
     check(&[
@@ -73,6 +81,7 @@ fn shortcuts_agree_with_the_schemes_of_the_constructs() {
         ("fun r -> r.a.a", "fun r -> get_a (get_a r)"),
         ("fun x y -> {a = x; b = y}", "fun x y -> set_b (set_a {} x) y"),
         ("fun r -> {r with a = 1; b = r.a}", "fun r -> set_b (set_a r 1) (get_a r)"),
+        ("fun r -> {{{{r with a = 1; b = 2} without a} with b = ()} with a = r}", "fun r -> set_a (set_b r ()) r"),
         ("fun r -> {r without a; b}", "fun r -> drop_b (drop_a r)"),
         ("fun d -> function A x -> x, d | B y -> d", "fun d -> case_a (fun x -> x, d) (case_b (fun y -> d) no_case)"),
         ("function A x -> C x | B () -> A | z -> z", "case_a (fun x -> C x) (case_b (fun () -> A) (fun z -> z))"),
@@ -82,16 +91,22 @@ fn shortcuts_agree_with_the_schemes_of_the_constructs() {
         ("fun f x -> let y = f x in y 1, y.a", "fun f x -> f x 1, (f x).a"),
         ("fun r s -> let t = r @ s in t.a, t.b", "fun r s -> (r @ s).a, (r @ s).b"),
     ];
-    for (whole, piecewise) in pairs {
-        let [whole, piecewise] =
-            [whole, piecewise].map(|it| accepted(&format!("{schemes} let it = {it}")).unwrap().scheme().unwrap());
-        for (general, specific) in [(&whole, &piecewise), (&piecewise, &whole)] {
-            assert!(
-                matches!(general.subsumes(specific, &Limits::new()), Ok(Subsumption::Yes)),
-                "{general} and {specific}"
-            );
-        }
+    pairs.iter().for_each(|(whole, piecewise)| assert_equivalent(schemes, whole, piecewise));
+}
+
+/// A long chain of concatenations is typed in parts, and calls of `(@)` are not.
+#[test]
+fn a_chain_of_concatenations_means_the_same_in_parts() {
+    let operands =
+        ["{a = 1}", "{}", "(if true then {b = x} else {})", "{c = fun y -> y}", "{d = x.a}", "{a = ()}", "{}"];
+    for (first, length) in [("x", 9), ("x", 70), ("{e = 1} @ x", 20), ("{} @@ x @@ {z = 1}", 20)] {
+        let links = operands.iter().cycle().take(length);
+        let chain = links.clone().fold(first.to_owned(), |chain, operand| format!("{chain} @ {operand}"));
+        let calls = links.fold(first.to_owned(), |calls, operand| format!("(@) ({calls}) {operand}"));
+        assert_equivalent("", &format!("fun x -> {chain}"), &format!("fun x -> {calls}"));
     }
+    let distinct: String = (0..30).map(|i| format!(" @@ {{f{i} = {i}}}")).collect();
+    check(&[(&format!("({{}}{distinct}).f3"), Ok("int")), (&format!("{{f29 = 0}}{distinct}"), Err(Code::Clash))]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! `subrow simplify` and `subrow infer`.
 
 use std::io::{self, Write};
+use std::mem::ManuallyDrop;
 
 use subrow::Tree;
 use subrow::lang::{Accepted, Checker, Pass, Program};
@@ -33,7 +34,9 @@ fn check<'p>(
         Checker::new(program, &input::signature(common)?).map_err(|error| Failure::file(program.source(), error))?;
     let last_stage = options.until.map(Pass::from).or(options.trace.then_some(Pass::Minimize));
     let mut printer = Printer { options, common, text: String::new() };
-    for (name, answer) in last_stage.into_iter().fold(configure(checker), Checker::with_stages) {
+    // The process is about to end, which frees the schemes faster than dropping them would.
+    let mut checker = ManuallyDrop::new(last_stage.into_iter().fold(configure(checker), Checker::with_stages));
+    for (name, answer) in &mut *checker {
         match answer {
             Ok(accepted) => printer.print(name, &accepted, report)?,
             Err(error) => report.reject(Some(name), program.source(), error)?,

@@ -4,13 +4,18 @@
 //! `if`, or what an operator demands. It then makes no variable for its own result. A whole application, literal or
 //! update is one constraint. Chains are loops, so only nesting takes stack.
 
+use std::ops::Range;
+
 use super::environment::Meaning;
 use super::origin::Role;
 use super::vocabulary::Word;
 use super::{Inference, Typed};
-use crate::lang::syntax::{Expr, ExprId, Field, Ident, Name, Operator};
+use crate::Ty;
+use crate::lang::syntax::{Expr, ExprId, Name, Operator};
 use crate::lang::{Diagnostic, Span};
-use crate::{Sort, Ty};
+
+/// How many parts a long chain of concatenations is split into.
+const PARTS: usize = 8;
 
 impl Inference<'_> {
     /// A type of `expr`.
@@ -80,9 +85,8 @@ impl Inference<'_> {
                 Expr::Binary { operator: Operator::Pair, .. } => self.tuple(expr)?,
                 Expr::Binary { operator: Operator::Cons, .. } => self.prepending(expr)?,
                 Expr::Binary { .. } => self.operations(expr)?,
-                Expr::Record(fields) => self.record(span, None, &program[fields])?,
-                Expr::With(record, fields) => self.record(span, Some(record), &program[fields])?,
-                Expr::Without(record, labels) => self.removal(span, record, &program[labels])?,
+                Expr::Record(fields) => self.record(span, &program[fields])?,
+                Expr::With(..) | Expr::Without(..) => self.updates(expr)?,
                 Expr::Tag(tag, payload) => self.tag(span, tag, payload)?,
                 Expr::List(elements) => self.list(span, &program[elements])?,
             };
@@ -165,21 +169,6 @@ impl Inference<'_> {
         Ok(result)
     }
 
-    /// `r.a.b` is `r <= {a: Pre {b: Pre result; Any}; Any}`.
-    fn selection(&mut self, mut expr: ExprId, target: Option<Ty>) -> Typed<Ty> {
-        let result = self.or_fresh(target);
-        let mut demand = result;
-        while let Expr::Select(record, label) = self.program[expr] {
-            let origin = Role::Select.at(label.span);
-            let (field, others) =
-                (self.term(Word::Present, &[demand], origin)?, self.term(Word::AnyField, &[], origin)?);
-            self.fields.push((label.name, field));
-            (expr, demand) = (record, self.row_term(Word::Record, self.fields.len() - 1, others, origin)?);
-        }
-        self.check(expr, demand)?;
-        Ok(result)
-    }
-
     /// A chain of operators that associate to the left.
     fn operations(&mut self, mut expr: ExprId) -> Typed<Ty> {
         let (program, base) = (self.program, self.chain.len());
@@ -189,11 +178,40 @@ impl Inference<'_> {
             self.chain.push(expr);
             expr = left;
         }
-        let mut left = self.infer(expr)?;
-        while self.chain.len() > base
-            && let Some(link) = self.chain.pop()
-        {
-            left = self.operation(left, link)?;
+        self.chain[base..].reverse();
+        let links = base..self.chain.len();
+        let concatenates = |link: &ExprId| {
+            matches!(program[*link], Expr::Binary { operator: Operator::Override | Operator::Merge, .. })
+        };
+        let result = if links.len() > PARTS && self.chain[base..].iter().any(concatenates) {
+            // Behind a variable, a large first operand is not copied into the scopes.
+            let first = self.solver.variable();
+            self.check(expr, first)?;
+            self.in_parts(first, links)?
+        } else {
+            let first = self.infer(expr)?;
+            self.in_one(first, links)?
+        };
+        self.chain.truncate(base);
+        Ok(result)
+    }
+
+    fn in_one(&mut self, left: Ty, mut links: Range<usize>) -> Typed<Ty> {
+        links.try_fold(left, |left, link| self.operation(left, self.chain[link]))
+    }
+
+    /// Types a long chain as a balanced tree of parts, each simplified as if it were bound by `let`. In one scope,
+    /// every concatenation would be expanded at every label that any of them has.
+    fn in_parts(&mut self, mut left: Ty, links: Range<usize>) -> Typed<Ty> {
+        if links.len() <= PARTS {
+            return self.in_one(left, links);
+        }
+        let size = PARTS.pow((links.len() - 1).ilog(PARTS));
+        for start in links.clone().step_by(size) {
+            self.solver.enter_scope();
+            let part = self.in_parts(left, start..links.end.min(start + size))?;
+            let scheme = self.solver.generalize(part)?;
+            left = self.solver.instantiate(&scheme, Role::Passage.at(self.program.span(self.chain[start])))?;
         }
         Ok(left)
     }
@@ -253,40 +271,5 @@ impl Inference<'_> {
         let (case, others) = (self.term(Word::Case, &[payload], value)?, self.term(Word::NoCase, &[], value)?);
         self.fields.push((tag, case));
         self.row_term(Word::Variant, self.fields.len() - 1, others, value)
-    }
-
-    /// A literal, or an update of `old`.
-    fn record(&mut self, span: Span, old: Option<ExprId>, fields: &[Field]) -> Typed<Ty> {
-        let (base, value) = (self.fields.len(), Role::Value.at(span));
-        let tail = match old {
-            Some(old) => self.other_fields(span, old, fields.iter().map(|field| field.label))?,
-            None => self.term(Word::Absent, &[], value)?,
-        };
-        for field in fields {
-            let content = self.infer(field.value)?;
-            let present = self.term(Word::Present, &[content], Role::Value.at(field.label.span))?;
-            self.fields.push((field.label.name, present));
-        }
-        self.row_term(Word::Record, base, tail, value)
-    }
-
-    fn removal(&mut self, span: Span, old: ExprId, labels: &[Ident]) -> Typed<Ty> {
-        let (base, tail) = (self.fields.len(), self.other_fields(span, old, labels.iter().copied())?);
-        for label in labels {
-            let absent = self.term(Word::Absent, &[], Role::Removal.at(label.span))?;
-            self.fields.push((label.name, absent));
-        }
-        self.row_term(Word::Record, base, tail, Role::Value.at(span))
-    }
-
-    /// The row `'r` in `record <= {l1: Any; …; 'r}`.
-    fn other_fields(&mut self, span: Span, record: ExprId, labels: impl Iterator<Item = Ident>) -> Typed<Ty> {
-        let (base, origin) = (self.fields.len(), Role::Update.at(span));
-        let (any, others) =
-            (self.term(Word::AnyField, &[], origin)?, self.variable_beside(Word::Absent, Sort::Row, span)?);
-        self.fields.extend(labels.map(|label| (label.name, any)));
-        let demand = self.row_term(Word::Record, base, others, origin)?;
-        self.check(record, demand)?;
-        Ok(others)
     }
 }

@@ -10,6 +10,7 @@ mod explain;
 mod expression;
 mod matching;
 mod origin;
+mod record;
 mod vocabulary;
 mod written;
 

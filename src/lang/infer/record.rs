@@ -1,0 +1,79 @@
+//! The constraints of record literals, selections and updates. Each makes one row, however many fields it has.
+
+use super::origin::Role;
+use super::vocabulary::Word;
+use super::{Inference, Typed};
+use crate::lang::Span;
+use crate::lang::syntax::{Expr, ExprId, Field};
+use crate::{Sort, Ty};
+
+impl Inference<'_> {
+    /// `r.a.b` is `r <= {a: Pre {b: Pre result; Any}; Any}`.
+    pub(super) fn selection(&mut self, mut expr: ExprId, target: Option<Ty>) -> Typed<Ty> {
+        let result = self.or_fresh(target);
+        let mut demand = result;
+        while let Expr::Select(record, label) = self.program[expr] {
+            let origin = Role::Select.at(label.span);
+            let (field, others) =
+                (self.term(Word::Present, &[demand], origin)?, self.term(Word::AnyField, &[], origin)?);
+            self.fields.push((label.name, field));
+            (expr, demand) = (record, self.row_term(Word::Record, self.fields.len() - 1, others, origin)?);
+        }
+        self.check(expr, demand)?;
+        Ok(result)
+    }
+
+    pub(super) fn record(&mut self, span: Span, fields: &[Field]) -> Typed<Ty> {
+        let (base, value) = (self.fields.len(), Role::Value.at(span));
+        self.push_present(fields)?;
+        let absent = self.term(Word::Absent, &[], value)?;
+        self.row_term(Word::Record, base, absent, value)
+    }
+
+    fn push_present(&mut self, fields: &[Field]) -> Typed<()> {
+        for field in fields {
+            let content = self.infer(field.value)?;
+            let present = self.term(Word::Present, &[content], Role::Value.at(field.label.span))?;
+            self.fields.push((field.label.name, present));
+        }
+        Ok(())
+    }
+
+    /// A nest of `with` and `without` around `old` is `old <= {l1: Any; …; 'r}`, and has the type `{l1: …; …; 'r}`.
+    pub(super) fn updates(&mut self, whole: ExprId) -> Typed<Ty> {
+        let (program, outermost, base, mut old) = (self.program, self.chain.len(), self.fields.len(), whole);
+        let mut span = program.span(whole);
+        while let Expr::With(inner, _) | Expr::Without(inner, _) = program[old] {
+            self.chain.push(old);
+            (span, old) = (program.span(old), inner);
+        }
+        let found = self.infer(old)?;
+        while self.chain.len() > outermost
+            && let Some(update) = self.chain.pop()
+        {
+            match program[update] {
+                Expr::Without(_, labels) => {
+                    for label in &program[labels] {
+                        let absent = self.term(Word::Absent, &[], Role::Removal.at(label.span))?;
+                        self.fields.push((label.name, absent));
+                    }
+                }
+                Expr::With(_, fields) => self.push_present(&program[fields])?,
+                _ => {}
+            }
+        }
+        // The last update of a label is the one that counts.
+        let mut changed = self.fields.split_off(base);
+        changed.reverse();
+        changed.sort_by_key(|field| field.0);
+        changed.dedup_by_key(|field| field.0);
+
+        let (origin, others) = (Role::Update.at(span), self.variable_beside(Word::Absent, Sort::Row, span)?);
+        let any = self.term(Word::AnyField, &[], origin)?;
+        self.fields.extend(changed.iter().map(|&(label, _)| (label, any)));
+        let demand = self.row_term(Word::Record, base, others, origin)?;
+        self.deliver(found, Some(demand), span)?;
+        self.fields.extend(changed);
+        self.row_term(Word::Record, base, others, Role::Value.at(program.span(whole)))
+    }
+}
