@@ -3,6 +3,7 @@
 mod graph;
 mod kinds;
 mod latex;
+pub(crate) mod lexical;
 mod pieces;
 mod read;
 mod readable;

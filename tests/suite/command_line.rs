@@ -178,6 +178,18 @@ fn a_closed_pipe_ends_the_command_quietly() {
 }
 
 #[test]
+fn the_walkthrough_shows_what_the_command_prints() {
+    let page = include_str!("../../docs/walkthrough.md");
+    let blocks = |opening| page.split(opening).skip(1).map(|rest| rest.split("```").next().unwrap());
+    let file = blocks("```ocaml\n").next().unwrap();
+    let sessions: Vec<_> = blocks("```console\n$ subrow ").map(|block| block.split_once('\n').unwrap()).collect();
+    assert_eq!(sessions.len(), 5);
+    for (words, printed) in sessions {
+        assert_eq!(call(&words.replace("walk.sub", "-"), file).stdout, printed, "{words}");
+    }
+}
+
+#[test]
 fn help_has_examples() {
     for words in ["--help", "simplify --help", "infer --help", "subsumes --help", "run --help"] {
         assert!(call(words, "").stdout.contains("Examples:\n  subrow "), "{words}");

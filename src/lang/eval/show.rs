@@ -4,7 +4,8 @@ use super::value::{Heap, Value};
 use crate::index::Run;
 use crate::lang::Program;
 use crate::lang::diagnostic::printable;
-use crate::lang::syntax::{Name, is_identifier};
+use crate::lang::syntax::Name;
+use crate::signature::is_identifier;
 
 /// The bytes after which a value is cut short.
 const LONGEST: usize = 1 << 20;

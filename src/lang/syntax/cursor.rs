@@ -11,6 +11,7 @@ use super::{Binding, Case, Expr, ExprId, Field, Ident, Name, Pattern, PatternId,
 use crate::index::Id;
 use crate::lang::{Code, Diagnostic, Source, Span};
 use crate::limits::Limit;
+use crate::notation::lexical::unquote;
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
@@ -160,10 +161,7 @@ impl<'s> Parser<'s> {
     /// Moves past this string, and interns what it spells.
     pub(super) fn string(&mut self) -> Parsed<Ident> {
         let span = self.advance();
-        let mut inside = self.text(span).chars();
-        inside.next();
-        inside.next_back();
-        let text = unescape(inside.as_str()).ok_or_else(|| {
+        let text = unquote(self.text(span)).ok_or_else(|| {
             let error = Diagnostic::new(Code::Syntax, "unknown escape in a string").with_label(span, "in this string");
             error.with_note(r#"the escapes are \\, \", \', \n, \r, \t, \0 and \u{…}"#)
         })?;
@@ -230,30 +228,4 @@ impl<'s> Parser<'s> {
             _ => self.error_at(self.span, &format!("{expected}, found `{text}`"), &expected),
         }
     }
-}
-
-fn unescape(text: &str) -> Option<Cow<'_, str>> {
-    if !text.contains('\\') {
-        return Some(text.into());
-    }
-    let (mut spelled, mut rest) = (String::new(), text.chars());
-    while let Some(character) = rest.next() {
-        spelled.push(match (character == '\\').then(|| rest.next()).flatten() {
-            None => character,
-            Some('n') => '\n',
-            Some('r') => '\r',
-            Some('t') => '\t',
-            Some('0') => '\0',
-            Some('”' | '“') => '"',
-            Some('’' | '‘') => '\'',
-            Some(itself @ ('\\' | '"' | '\'')) => itself,
-            Some('u') => {
-                let (digits, after) = rest.as_str().strip_prefix('{')?.split_once('}')?;
-                rest = after.chars();
-                char::from_u32(u32::from_str_radix(digits, 16).ok()?)?
-            }
-            Some(_) => return None,
-        });
-    }
-    Some(spelled.into())
 }

@@ -7,6 +7,5 @@ mod pattern;
 mod token;
 mod tree;
 
-pub(crate) use token::is_identifier;
 pub use tree::Program;
 pub(crate) use tree::*;

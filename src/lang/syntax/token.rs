@@ -7,6 +7,7 @@ use logos::{Filter, Logos};
 
 use super::Operator;
 use crate::lang::Span;
+use crate::notation::lexical::comment_length;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\r\x0B\x0C]+")]
@@ -140,17 +141,8 @@ fn string(lexer: &mut logos::Lexer<'_, Token>, closers: &[char]) -> Token {
 }
 
 fn block_comment(lexer: &mut logos::Lexer<'_, Token>) -> Filter<()> {
-    let rest = lexer.remainder().as_bytes();
-    let (mut depth, mut offset) = (1_usize, 0);
-    while depth > 0 {
-        match rest.get(offset..offset + 2) {
-            Some(b"(*") => (depth, offset) = (depth + 1, offset + 2),
-            Some(b"*)") => (depth, offset) = (depth - 1, offset + 2),
-            Some(_) => offset += 1,
-            None => return Filter::Emit(()),
-        }
-    }
-    lexer.bump(offset);
+    let Some(length) = comment_length(lexer.remainder()) else { return Filter::Emit(()) };
+    lexer.bump(length);
     Filter::Skip
 }
 
@@ -167,11 +159,6 @@ fn is_blank(character: char) -> bool {
 
 fn continues_word(character: char) -> bool {
     unicode_ident::is_xid_continue(character) || matches!(character, '\'' | '’')
-}
-
-/// Whether `text` is one identifier, so that as a label it needs no quotes.
-pub(crate) fn is_identifier(text: &str) -> bool {
-    text.starts_with(|first| first == '_' || unicode_ident::is_xid_start(first)) && text.chars().all(continues_word)
 }
 
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ use logos::{FilterResult, Lexer, Logos};
 
 use super::{ParseError, ParseErrorKind};
 use crate::limits::{Limit, Limits};
+use crate::notation::lexical::comment_length;
 use crate::scheme::Span;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,19 +71,9 @@ pub(super) enum Token {
 }
 
 fn comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), ()> {
-    let (rest, mut depth, mut at) = (lexer.remainder().as_bytes(), 1_usize, 0);
-    while let Some(pair) = rest.get(at..at + 2) {
-        match pair {
-            b"(*" => (depth, at) = (depth + 1, at + 2),
-            b"*)" => (depth, at) = (depth - 1, at + 2),
-            _ => at += 1,
-        }
-        if depth == 0 {
-            lexer.bump(at);
-            return FilterResult::Skip;
-        }
-    }
-    FilterResult::Emit(())
+    let Some(length) = comment_length(lexer.remainder()) else { return FilterResult::Emit(()) };
+    lexer.bump(length);
+    FilterResult::Skip
 }
 
 /// All the tokens of `text`, ending with [`Token::End`].
@@ -125,28 +116,4 @@ pub(super) fn behind_sigil(text: &str) -> &str {
     let mut characters = text.chars();
     characters.next();
     characters.as_str()
-}
-
-/// The text between the quotes of a [`Token::Quoted`], or `None` if it has a bad escape.
-pub(super) fn unquote(quoted: &str) -> Option<String> {
-    let mut characters = behind_sigil(quoted).chars();
-    characters.next_back();
-    let mut text = String::new();
-    while let Some(character) = characters.next() {
-        text.push(match (character == '\\').then(|| characters.next()) {
-            None => character,
-            Some(Some('n')) => '\n',
-            Some(Some('r')) => '\r',
-            Some(Some('t')) => '\t',
-            Some(Some('0')) => '\0',
-            Some(Some(plain @ ('\\' | '"' | '\''))) => plain,
-            Some(Some('u')) => {
-                let (digits, rest) = characters.as_str().strip_prefix('{')?.split_once('}')?;
-                characters = rest.chars();
-                char::from_u32(u32::from_str_radix(digits, 16).ok()?)?
-            }
-            Some(_) => return None,
-        });
-    }
-    Some(text)
 }

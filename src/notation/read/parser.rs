@@ -1,8 +1,9 @@
 //! The grammar of schemes, by recursive descent. Only brackets recurse.
 
 use super::draft::{Argument, Draft};
-use super::lexer::{Token, behind_sigil, unquote};
+use super::lexer::{Token, behind_sigil};
 use super::{ParseError, ParseErrorKind};
+use crate::notation::lexical::unquote;
 use crate::scheme::tree::ConstraintData;
 use crate::scheme::{Polarity, Span};
 use crate::signature::terms::{TermData, TermId};
@@ -301,7 +302,7 @@ impl<'a> Parser<'a> {
         match self.ahead(0) {
             Token::Word => Ok(text.into()),
             Token::Tag => Ok(behind_sigil(text).into()),
-            Token::Quoted => unquote(text).map(|text| text.as_str().into()).ok_or_else(|| {
+            Token::Quoted => unquote(text).map(|text| text.as_ref().into()).ok_or_else(|| {
                 let message = r#"this label has an unknown escape; there are \\ \" \n \r \t \0 and \u{…}"#;
                 ParseError::new(ParseErrorKind::Syntax, self.span(), message)
             }),
