@@ -125,7 +125,10 @@ impl<'t> Sink<'t> for Latex {
             (Some((command, _)), _) => self.out += command,
             (_, Piece::Keyword(word)) => self.text("textbf", word),
             (_, Piece::Name(name)) => self.text("textsf", name),
-            (_, Piece::Label(label)) => self.text("texttt", &label.to_string()),
+            (_, Piece::Label(label)) => {
+                let quoted_if_needed = label.to_string();
+                self.text("texttt", &quoted_if_needed);
+            }
             (_, Piece::Variable(name)) => self.variable(name),
             _ => {}
         }
