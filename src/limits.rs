@@ -150,6 +150,11 @@ impl Meter {
         self.spent
     }
 
+    /// Limits that allow what is left of the budget, for a part of the job that has a meter of its own.
+    pub(crate) fn remainder(&self) -> Limits {
+        self.limits.clone().with_work(self.budget.min(MOST_WORK).saturating_sub(self.spent - self.start), 0)
+    }
+
     /// Starts a new job with a full budget.
     pub(crate) fn renew(&mut self) {
         self.start = self.spent;

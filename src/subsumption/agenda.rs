@@ -10,13 +10,15 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::fact::{Claim, Fact, Step, follows};
-use crate::index::{Arena, id};
+use super::system::Place;
+use crate::index::{Arena, Id, id};
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
 use crate::signature::{Signature, SymbolId};
 
 id!(pub(super) FactId);
 id!(pub(super) PathId);
+id!(ClaimId);
 
 /// The steps that one fact counts for, so that the budget bounds memory too.
 const STORED: usize = 16;
@@ -51,7 +53,9 @@ pub(super) struct Record {
 pub(super) struct Agenda {
     pub(super) records: Arena<FactId, Record>,
     pub(super) paths: Arena<PathId, Path>,
-    taken: FxHashMap<Claim, Vec<FactId>>,
+    claims: FxHashMap<Claim, ClaimId>,
+    /// The facts that were new, by their claim and the variable of their first assumption.
+    taken: FxHashMap<(ClaimId, Option<Place>), Vec<FactId>>,
     waiting: BinaryHeap<Reverse<(usize, FactId)>>,
 }
 
@@ -67,10 +71,13 @@ impl Agenda {
     pub(super) fn next(&mut self, signature: &Signature, meter: &mut Meter) -> Result<Option<FactId>, Limit> {
         while let Some(Reverse((_, id))) = self.waiting.pop() {
             let fact = &self.records[id].fact;
-            let alike = self.taken.entry(fact.claim.clone()).or_default();
-            meter.spend(alike.len())?;
-            if !alike.iter().any(|&earlier| follows(signature, &self.records[earlier].fact.given, &fact.given)) {
-                alike.push(id);
+            let fresh = ClaimId::new(self.claims.len());
+            let claim = *self.claims.entry(fact.claim.clone()).or_insert(fresh);
+            let variables = fact.given.iter().map(|given| Some(given.variable)).chain([None]);
+            let alike = variables.filter_map(|variable| self.taken.get(&(claim, variable)));
+            meter.spend(alike.clone().map(Vec::len).sum())?;
+            if !alike.flatten().any(|&earlier| follows(signature, &self.records[earlier].fact.given, &fact.given)) {
+                self.taken.entry((claim, fact.given.first().map(|given| given.variable))).or_default().push(id);
                 return Ok(Some(id));
             }
         }

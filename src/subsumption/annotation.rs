@@ -7,7 +7,7 @@ use super::{Pair, Subsumption};
 use crate::limits::Meter;
 use crate::model::Ground;
 use crate::notation::Style;
-use crate::scheme::Scheme;
+use crate::scheme::{Scheme, Tree};
 use crate::solver::{Error, Misuse, Solver};
 
 /// Why an annotation was not accepted. The call has changed nothing.
@@ -80,14 +80,16 @@ impl<O: Clone> Solver<O> {
             Subsumption::Unknown => Err(AnnotationError::Unknown),
             Subsumption::Yes if inferred.is_closed() => Ok(()),
             Subsumption::Yes if !pair.is_confined().map_err(Error::from)? => Err(AnnotationError::Escape),
-            Subsumption::Yes => Ok(self.impose(inferred, annotation, origin)?),
+            Subsumption::Yes => Ok(self.impose(inferred, &specific, origin)?),
         }
     }
 
-    fn impose(&mut self, inferred: &Scheme<O>, annotation: &Scheme<O>, origin: O) -> Result<(), Error<O>> {
+    /// The annotation comes as a tree, where a recursive input is exactly its type. In an instance of the scheme it
+    /// is a variable below that type, and no value would reach the enclosing scope through it.
+    fn impose(&mut self, inferred: &Scheme<O>, annotation: &Tree, origin: O) -> Result<(), Error<O>> {
         let attempt = self.snapshot();
         let outcome = self.instantiate(inferred, origin.clone()).and_then(|lower| {
-            let upper = self.instantiate(annotation, origin.clone())?;
+            let upper = self.instantiate_tree(annotation, &[], origin.clone())?;
             self.subtype(lower, upper, origin)
         });
         if outcome.is_ok() { self.commit(attempt) } else { self.rollback(attempt).and(outcome) }

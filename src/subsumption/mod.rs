@@ -14,7 +14,7 @@ mod witness;
 mod world;
 
 use crate::limits::{Limits, Meter};
-use crate::model::Ground;
+use crate::model::{Ground, Node};
 use crate::notation::Style;
 use crate::scheme::Scheme;
 use crate::solver::{Error, Misuse};
@@ -81,6 +81,8 @@ impl<O> Scheme<O> {
             return Err(Misuse::OpenScheme.into());
         }
         let signature = pair::larger(self.signature(), ground.signature())?;
-        Ok(pair::contains(signature, &self.tree(Style::Constraints), ground, &mut Meter::new(limits))?)
+        let (tree, mut meter) = (self.tree(Style::Constraints), Meter::new(limits));
+        meter.earn(tree.terms.data.len() + ground.graph.nodes.values().iter().flat_map(Node::children).count() + 1);
+        Ok(pair::contains(signature, &tree, ground, &mut meter)?)
     }
 }

@@ -104,15 +104,13 @@ pub(super) fn larger<'s>(left: &'s Signature, right: &'s Signature) -> Result<&'
 
 /// Def. 14, by one closure in the engine. Enclosing variables are taken as quantified.
 pub(super) fn contains(signature: &Signature, tree: &Tree, ground: &Ground, meter: &mut Meter) -> Result<bool, Limit> {
-    let (mut closed, mut solver) = (tree.clone(), Solver::with_limits(signature, meter.limits().clone()));
+    let (mut closed, mut solver) = (tree.clone(), Solver::with_limits(signature, meter.remainder()));
     closed.terms.vars.values_mut().iter_mut().for_each(|variable| variable.name = VarName::Numbered(0));
     let outcome = solver.instantiate_tree(&closed, &[], ()).and_then(|instance| {
         let upper = solver.instantiate_tree(&ground.to_tree(), &[], ())?;
         solver.subtype(instance, upper, ())
     });
-    match outcome {
-        Err(Error::Limit(limit)) => Err(limit),
-        // The only other errors are a clash, and a difference of kinds.
-        outcome => meter.spend(solver.steps() as usize).map(|()| outcome.is_ok()),
-    }
+    meter.spend(solver.steps() as usize)?;
+    // The only other errors are a clash, and a difference of kinds.
+    if let Err(Error::Limit(limit)) = outcome { Err(limit) } else { Ok(outcome.is_ok()) }
 }

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::agenda::{Agenda, Cause, FactId, Path};
+use super::agenda::{Agenda, Cause, FactId, Path, PathId};
 use super::fact::{Claim, Fact, Rigid, Side, Step};
 use super::system::{At, LabelId, Place, Spread, System};
 use super::view::View;
@@ -269,7 +269,7 @@ impl<'s, 'm> Search<'s, 'm> {
         self.labels(spread, free)
     }
 
-    fn child(&mut self, operand: Operand, path: Path, free: u8) -> (Side, Option<super::agenda::PathId>) {
+    fn child(&mut self, operand: Operand, path: Path, free: u8) -> (Side, Option<PathId>) {
         match operand {
             Operand::Own(place) => {
                 let child =

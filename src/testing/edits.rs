@@ -6,8 +6,9 @@ use quickcheck::{Arbitrary, Gen};
 
 use super::dice::Dice;
 use crate::index::Run;
+use crate::model::Ground;
 use crate::scheme::Tree;
-use crate::signature::terms::{TermData, TermId};
+use crate::signature::terms::{TermData, TermId, VarName};
 use crate::signature::{Signature, Slot};
 
 /// A [`scheme`](super::scheme) over an arbitrary signature. Shrinking drops constraints, subterms, fields and symbols.
@@ -101,4 +102,14 @@ pub(super) fn with_symbol_changed(dice: &mut Gen, tree: &Tree) -> Option<Tree> {
 /// The scheme with its constraints in another order.
 pub(super) fn shuffled(dice: &mut Gen, tree: &Tree) -> Option<Tree> {
     edited(tree, |copy| dice.shuffle(&mut copy.constraints))
+}
+
+/// The scheme in which the variable `name` is `value`.
+pub(super) fn pinned(tree: &Tree, name: &str, value: &Ground) -> Option<Tree> {
+    let mut value = value.to_tree();
+    for (number, variable) in value.terms.vars.values_mut().iter_mut().enumerate() {
+        variable.name = VarName::Written(format!("pinned{number}").into());
+    }
+    let keyword = if tree.constraints.is_empty() { "where" } else { "and" };
+    tree.signature.parse(&format!("{tree} {keyword} (({value}) as {name}) <= {name}")).ok()
 }

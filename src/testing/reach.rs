@@ -37,6 +37,10 @@ pub enum Event {
     GoesWrong,
     /// A `let` of an accepted program was inlined.
     Inlines,
+    /// An annotation was accepted under an enclosing variable, and held once that variable was known.
+    Annotates,
+    /// An annotation was refused because a variable of it would escape.
+    Escapes,
     /// Subsumption answered `Yes`.
     Yes,
     /// Subsumption answered `No`.

@@ -27,4 +27,5 @@ mod signatures;
 mod solver;
 #[cfg(feature = "serde")]
 mod stored;
+mod subsumption;
 mod support;

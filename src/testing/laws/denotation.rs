@@ -1,6 +1,6 @@
 //! Theorems 2 to 5: closure decides satisfiability, and nothing that is done to a scheme changes its denotation.
 
-use super::{Property, Trial, Verdict, ensure, limits, read_back, reference};
+use super::{Property, Trial, Verdict, ensure, limits, read_back};
 use crate::notation::Style;
 use crate::scheme::{Scheme, Span, Tree};
 use crate::solver::{Closed, Error};
@@ -59,13 +59,7 @@ fn passes(tree: &Tree, trial: &mut Trial) -> Verdict {
         ("the algebraic style", simplified.tree(Style::Algebraic)),
         ("simplification", simplified.tree(Style::Constraints)),
     ];
-    let mut outputs: Vec<(&str, Tree)> = Vec::new();
-    for (name, output) in stages {
-        if outputs.last().is_none_or(|(_, last)| last.to_string() != output.to_string()) {
-            outputs.push((name, read_back(&output)?));
-        }
-    }
-    trial.same_denotation(tree, &outputs)
+    trial.same_denotation(tree, &stages)
 }
 
 fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
@@ -73,10 +67,14 @@ fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
     let (first, other) = (simplify(tree)?, simplify(&shuffled)?);
     ensure!(first.is_some() == other.is_some(), "`{shuffled}` has another verdict");
     let Some((first, other)) = first.zip(other) else { return Ok(()) };
-    trial.note(Event::Satisfiable, reference(tree).is_satisfiable());
-    let written = read_back(&first.tree(Style::Constraints))?;
-    let again = simplify(&written)?.ok_or_else(|| format!("`{written}` is unsatisfiable"))?;
-    let again = again.tree(Style::Constraints);
+    trial.note(Event::Satisfiable, true);
+    let written = read_back(tree.signature(), &first.tree(Style::Constraints))?;
+    let again = simplify(&written)?.ok_or_else(|| format!("`{written}` is unsatisfiable"))?.tree(Style::Constraints);
     ensure!(again.size() == written.size(), "`{written}` simplifies again, to `{again}`");
-    trial.same_denotation(&written, &[("simplifying again", again), ("another order", other.tree(Style::Constraints))])
+    let stored = serde_json::to_string(&first).map_err(|error| format!("`{first}` is not stored: {error}"))?;
+    let loaded: Scheme<Span> =
+        serde_json::from_str(&stored).map_err(|error| format!("`{first}` is not loaded: {error}"))?;
+    ensure!(tree.signature().extends(loaded.signature()), "`{first}` is loaded over another signature");
+    let [loaded, other] = [loaded, other].map(|scheme| scheme.tree(Style::Constraints));
+    trial.same_denotation(&written, &[("storing", loaded), ("simplifying again", again), ("another order", other)])
 }

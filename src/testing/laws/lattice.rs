@@ -51,7 +51,10 @@ fn test([a, b, c]: &[Ground; 3], trial: &mut Trial) -> Verdict {
         ensure!(other.is_below(&below) == (other.is_below(a) && other.is_below(b)), "`{other}` refutes the meet");
         ensure!(!a.is_below(b) || !b.is_below(other) || a.is_below(other), "`{other}` refutes transitivity");
     }
-    ensure!(Ground::from_tree(&read_back(&a.to_tree())?).as_ref() == Some(a), "`{a}` reads back as another type");
+    ensure!(
+        Ground::from_tree(&read_back(a.signature(), &a.to_tree())?).as_ref() == Some(a),
+        "`{a}` reads back as another type"
+    );
     Ok(())
 }
 

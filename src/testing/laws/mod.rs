@@ -9,6 +9,7 @@ mod subsumption;
 
 use quickcheck::{Arbitrary, Gen};
 
+use super::dice::Dice;
 use super::signatures::describe;
 use super::{Event, Reference, edits, member, mutant};
 use crate::limits::{Limits, Meter};
@@ -94,20 +95,34 @@ impl Trial {
         probes
     }
 
-    /// Fails if some ground type tells `input` from one of `outputs`, which have names.
+    /// Fails if some ground type tells `input` from what one of `outputs`, which have names, reads back as.
     fn same_denotation(&mut self, input: &Tree, outputs: &[(&str, Tree)]) -> Verdict {
-        let (expected, references) = (reference(input), outputs.iter().map(|(_, tree)| reference(tree)));
-        let references: Vec<Reference> = references.collect();
+        let (mut texts, mut distinct) = (vec![input.to_string()], Vec::new());
+        for (name, tree) in outputs {
+            if !texts.contains(&tree.to_string()) {
+                texts.push(tree.to_string());
+                distinct.push((name, read_back(input.signature(), tree)?));
+            }
+        }
+        let Some((_, last)) = distinct.last() else { return Ok(()) };
+        let expected = reference(input);
+        let references: Vec<Reference> = distinct.iter().map(|(_, tree)| reference(tree)).collect();
         let mut probes = self.probes(&expected, 2);
-        references.iter().for_each(|output| probes.extend(self.probes(output, 1)));
+        for output in [&references[references.len() - 1], &references[self.dice.below(references.len())]] {
+            probes.extend(self.probes(output, 1));
+        }
         // The search for a witness aims at what chance seldom hits. Only the reference solver judges what it finds.
-        for (_, output) in outputs.last().into_iter() {
-            probes.extend([witness(input, output), witness(output, input)].into_iter().flatten());
+        for (general, specific) in [(input, last), (last, input)] {
+            match compare(general, specific) {
+                Subsumption::Yes => {}
+                Subsumption::No(witness) => probes.push(witness),
+                Subsumption::Unknown => self.note(Event::Unknown, true),
+            }
         }
         for probe in &probes {
             let is_inside = expected.contains(probe);
             self.note(Event::CrossesBoundary, !is_inside);
-            for ((name, tree), output) in outputs.iter().zip(&references) {
+            for ((name, tree), output) in distinct.iter().zip(&references) {
                 let verb = if is_inside { "loses" } else { "gains" };
                 ensure!(output.contains(probe) == is_inside, "{name} gives `{tree}`, which {verb} `{probe}`");
             }
@@ -116,7 +131,7 @@ impl Trial {
     }
 }
 
-/// The reference solver, over every label that a generated ground type may have.
+/// The reference solver, with a label that the scheme does not name, so that its members may have one.
 fn reference(tree: &Tree) -> Reference {
     Reference::over(tree, &[Label::from(super::grounds::OTHER_LABEL)])
 }
@@ -126,14 +141,13 @@ fn limits() -> Limits {
     Limits::new().with_work(2_000_000, 200)
 }
 
-fn witness(general: &Tree, specific: &Tree) -> Option<Ground> {
-    match Pair::new::<()>(general, specific, &mut Meter::new(&limits())).ok()?.decide().ok()? {
-        Subsumption::No(witness) => Some(witness),
-        Subsumption::Yes | Subsumption::Unknown => None,
-    }
+fn compare(general: &Tree, specific: &Tree) -> Subsumption {
+    let mut meter = Meter::new(&limits());
+    let answer = Pair::new::<()>(general, specific, &mut meter).and_then(|mut pair| Ok(pair.decide()?));
+    answer.unwrap_or(Subsumption::Unknown)
 }
 
 /// What the text of `tree` reads back as.
-fn read_back(tree: &Tree) -> Verdict<Tree> {
-    tree.signature().parse(&tree.to_string()).map_err(|error| format!("`{tree}` does not read back: {error}"))
+fn read_back(signature: &Signature, tree: &Tree) -> Verdict<Tree> {
+    signature.parse(&tree.to_string()).map_err(|error| format!("`{tree}` does not read back: {error}"))
 }

@@ -2,7 +2,7 @@
 
 use quickcheck::Arbitrary;
 
-use super::{Input, Property, Trial, Verdict, ensure, limits, read_back};
+use super::{Input, Property, Trial, Verdict, ensure, limits};
 use crate::lang::{Checker, Code, Evaluator, Program, Source};
 use crate::notation::Style;
 use crate::scheme::Tree;
@@ -63,9 +63,7 @@ fn inlining(expression: &Expression, trial: &mut Trial) -> Verdict {
         (Ok(before), Ok(after)) => {
             trial.note(Event::Inlines, true);
             trial.note(Event::KeepsConditional, before.constraints().any(|constraint| constraint.guard.is_some()));
-            if before.to_string() != after.to_string() {
-                trial.same_denotation(&read_back(&before)?, &[(&format!("`{inlined}`"), read_back(&after)?)])?;
-            }
+            trial.same_denotation(&before, &[(&format!("`{inlined}`"), after)])?;
         }
         (Err(Code::Limit), _) | (_, Err(Code::Limit)) => {}
         (before, after) => {

@@ -1,25 +1,30 @@
-//! Def. 15: the reference solver finds no fault with an answer of subsumption.
+//! Def. 15: the reference solver finds no fault with an answer of subsumption, or with an accepted annotation.
 
 use quickcheck::Gen;
 
 use super::denotation::simplify;
 use super::{Property, Trial, Verdict, ensure, limits, reference};
+use crate::model::Ground;
 use crate::notation::Style;
 use crate::scheme::Tree;
-use crate::signature::Signature;
-use crate::solver::Error;
-use crate::subsumption::Subsumption;
+use crate::signature::{Signature, Sort};
+use crate::solver::{Error, Solver};
+use crate::subsumption::{AnnotationError, Subsumption};
 use crate::testing::dice::Dice;
-use crate::testing::{Event, Reference, edits, scheme};
+use crate::testing::{Event, Reference, edits, ground, scheme};
 
-pub(crate) const SUBSUMPTION: Property<[Tree; 2]> = Property { draw, test };
+pub(crate) const SUBSUMPTION: Property<[Tree; 2]> =
+    Property { draw, test: |pair, trial| closed(pair, trial).and_then(|()| enclosed(pair, trial)) };
 
 /// How often a draw is repeated to get a satisfiable scheme.
 const PATIENCE: usize = 20;
 
+fn is_satisfiable(tree: &Tree) -> bool {
+    Reference::new(tree).is_satisfiable()
+}
+
 /// A scheme and a copy with one change, in either order. Two unrelated schemes would differ at once.
 fn draw(dice: &mut Gen, signature: &Signature) -> [Tree; 2] {
-    let is_satisfiable = |tree: &Tree| Reference::new(tree).is_satisfiable();
     let drawn = (0..PATIENCE).map(|_| scheme(dice, signature)).find(is_satisfiable);
     let mut original = drawn.unwrap_or_else(|| scheme(dice, signature));
     if let Some(simplified) = simplify(&original).ok().flatten().filter(|_| dice.chance(50)) {
@@ -29,34 +34,107 @@ fn draw(dice: &mut Gen, signature: &Signature) -> [Tree; 2] {
         true => edits::with_symbol_changed(dice, &original),
         false => dice.pick(edits::smaller(&original)),
     };
-    let mut pair =
-        [(0..PATIENCE).filter_map(change).find(is_satisfiable).unwrap_or_else(|| original.clone()), original];
+    let changed = (0..PATIENCE).filter_map(change).find(is_satisfiable);
+    let mut pair = [changed.unwrap_or_else(|| original.clone()), original];
     dice.shuffle(&mut pair);
     pair
 }
 
-pub(super) fn test([general, specific]: &[Tree; 2], trial: &mut Trial) -> Verdict {
+fn closed([general, specific]: &[Tree; 2], trial: &mut Trial) -> Verdict {
     let Some((left, right)) = simplify(general)?.zip(simplify(specific)?) else { return Ok(()) };
-    let answer = match left.subsumes(&right, &limits()) {
-        Err(Error::Limit(_)) => Subsumption::Unknown,
-        answer => answer.map_err(|error| error.to_string())?,
-    };
-    let (general, specific) = (reference(general), reference(specific));
-    match &answer {
-        Subsumption::Yes => {
-            for probe in trial.probes(&specific, 5) {
-                ensure!(general.contains(&probe) || !specific.contains(&probe), "`{probe}` refutes the answer yes");
+    match left.subsumes(&right, &limits()) {
+        Ok(Subsumption::Yes) => {
+            trial.note(Event::Yes, true);
+            includes(general, specific, trial)?;
+        }
+        Ok(Subsumption::No(witness)) => {
+            trial.note(Event::No, true);
+            let is_true = reference(specific).contains(&witness) && !reference(general).contains(&witness);
+            ensure!(is_true, "`{witness}` is not a true witness");
+        }
+        Ok(Subsumption::Unknown) | Err(Error::Limit(_)) => trial.note(Event::Unknown, true),
+        Err(error) => return Err(error.to_string()),
+    }
+    Ok(())
+}
+
+fn includes(general: &Tree, specific: &Tree, trial: &mut Trial) -> Verdict {
+    let (larger, smaller) = (reference(general), reference(specific));
+    for probe in trial.probes(&smaller, 4) {
+        ensure!(
+            larger.contains(&probe) || !smaller.contains(&probe),
+            "`{probe}` refutes `{general}` over `{specific}`"
+        );
+    }
+    Ok(())
+}
+
+/// Makes one variable of the general scheme an enclosing one. If the annotation is accepted, it must hold for
+/// whichever ground type the solver then lets that variable be.
+fn enclosed([general, specific]: &[Tree; 2], trial: &mut Trial) -> Verdict {
+    let signature = general.signature();
+    let plain = general.terms.vars.values().iter().filter(|variable| variable.sort == Sort::Plain);
+    let Some(variable) = trial.dice.pick(plain) else { return Ok(()) };
+    let (name, kind) = (variable.name.to_string(), signature.kind_at(variable.kind));
+    let values = [(); 3].map(|()| ground(&mut trial.dice, signature, kind));
+    let specific = &edits::pinned(specific, &name, &values[0])
+        .filter(|_| trial.dice.chance(60))
+        .unwrap_or_else(|| specific.clone());
+    let Some(annotation) = simplify(specific)? else { return Ok(()) };
+    let mut solver = Solver::with_limits(signature, limits());
+    let enclosing = solver.variable_of(kind, Sort::Plain).map_err(|error| error.to_string())?;
+    solver.enter_scope();
+    let inferred = solver.instantiate_tree(general, &[(&name, enclosing)], ()).and_then(|ty| solver.generalize(ty));
+    let Ok(inferred) = inferred else { return Ok(()) };
+    if let Err(refusal) = solver.check_annotation(&inferred, &annotation.without_origins(), ()) {
+        trial.note(Event::Escapes, refusal == AnnotationError::Escape);
+        return Ok(());
+    }
+    for value in values.iter().cloned().chain(extremes(signature, &values[0])) {
+        let attempt = solver.snapshot();
+        let fixed = solver.instantiate_tree(&value.to_tree(), &[], ()).and_then(|ty| {
+            solver.subtype(ty, enclosing, ())?;
+            solver.subtype(enclosing, ty, ())
+        });
+        solver.rollback(attempt).map_err(|error| error.to_string())?;
+        if let Some(general) = edits::pinned(general, &name, &value).filter(|_| fixed.is_ok()) {
+            trial.note(Event::Annotates, !inferred.is_closed());
+            return includes(&general, specific, trial).map_err(|it| format!("with `{name}` enclosing, {it}"));
+        }
+    }
+    Ok(())
+}
+
+/// The greatest and the least type of the kind of `like`.
+fn extremes(signature: &Signature, like: &Ground) -> impl Iterator<Item = Ground> {
+    let symbols = [signature.top(like.kind()), signature.bottom(like.kind())].into_iter().flatten();
+    symbols.filter_map(|symbol| Ground::from_tree(&signature.parse(&format!("({symbol} :: {})", symbol.kind())).ok()?))
+}
+
+#[cfg(all(test, feature = "lang"))]
+mod tests {
+    use super::super::programs::infer;
+    use super::*;
+    use crate::testing::{Expression, Reach};
+
+    #[test]
+    fn an_inferred_scheme_and_a_copy_with_one_symbol_changed_are_seldom_unknown() {
+        let mut trial = Trial { dice: Gen::from_size_and_seed(100, 0), events: Vec::new() };
+        let mut reach = Reach::default();
+        while reach.cases() < 4000 {
+            let Ok(inferred) = infer(&Expression::with_let(&mut trial.dice)).unwrap() else { continue };
+            let is_conditional = inferred.constraints().any(|constraint| constraint.guard.is_some());
+            let changed = edits::with_symbol_changed(&mut trial.dice, &inferred).filter(is_satisfiable);
+            // Schemes without a conditional are the easy ones, and would be nearly all.
+            let Some(changed) = changed.filter(|_| is_conditional || trial.dice.chance(15)) else { continue };
+            for pair in [[inferred.clone(), changed.clone()], [changed, inferred]] {
+                closed(&pair, &mut trial).unwrap_or_else(|complaint| panic!("{pair:?}: {complaint}"));
+                trial.note(Event::KeepsConditional, is_conditional);
+                reach.add_case(std::mem::take(&mut trial.events));
             }
         }
-        Subsumption::No(witness) => {
-            ensure!(specific.contains(witness) && !general.contains(witness), "`{witness}` is not a true witness");
-        }
-        Subsumption::Unknown => {}
+        println!("{reach}");
+        assert!(reach.share(Event::Unknown) <= 0.02 && reach.share(Event::KeepsConditional) > 0.3, "{reach}");
+        assert!(reach.share(Event::Yes) > 0.1 && reach.share(Event::No) > 0.1, "{reach}");
     }
-    trial.events.push(match answer {
-        Subsumption::Yes => Event::Yes,
-        Subsumption::No(_) => Event::No,
-        Subsumption::Unknown => Event::Unknown,
-    });
-    Ok(())
 }
