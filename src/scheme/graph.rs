@@ -247,6 +247,16 @@ impl Graph {
         self.states[state].sort == Sort::Row
     }
 
+    /// How many roots, parents and conditionals refer to each state.
+    pub(crate) fn uses(&self) -> Arena<StateId, usize> {
+        let mut uses: Arena<StateId, usize> = self.states.ids().map(|_| 0).collect();
+        let (roots, children) =
+            (self.roots.iter().map(|it| it.state), self.states.ids().flat_map(|it| self.children(it)));
+        let sides = self.conditionals.iter().flat_map(|it| [it.lower, it.upper]);
+        roots.chain(children).chain(sides).for_each(|state| uses[state] += 1);
+        uses
+    }
+
     /// How many things an instance is made of.
     pub(crate) fn weight(&self) -> usize {
         self.states.len() + self.arguments.len() + self.fields.len() + self.flows.len() / 2 + self.conditionals.len()

@@ -6,7 +6,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::Components;
-use crate::index::{Arena, Run, Table};
+use crate::index::{Run, Table};
 use crate::scheme::graph::{Across, Conditional, Graph, LabelId, StateId, StateShape};
 
 /// How many of a subject's conditionals are searched for a twin, so that the search is linear in the labels.
@@ -57,12 +57,9 @@ fn foldable(graph: &Graph) -> (FxHashSet<(StateId, LabelId)>, FxHashSet<StateId>
         .ids()
         .filter(is_open)
         .for_each(|row| components.entry(leaders.leader(row)).or_default().rows.push(row));
-    let mut uses: Arena<StateId, usize> = graph.states.ids().map(|_| 0).collect();
-    graph.roots.iter().for_each(|root| uses[root.state] += 1);
-    graph.states.ids().flat_map(|state| graph.children(state)).for_each(|child| uses[child] += 1);
+    let uses = graph.uses();
     for conditional in &graph.conditionals {
         let sides = [conditional.lower, conditional.upper];
-        sides.into_iter().for_each(|side| uses[side] += 1);
         if let (Across::AllLabels, Some(row)) = (conditional.across, sides.into_iter().find(|&it| graph.is_row(it))) {
             components.get_mut(&leaders.leader(row)).into_iter().for_each(|it| it.blanket.push(*conditional));
         }

@@ -1,5 +1,5 @@
-//! Dropping the conditionals that can have no effect: the upper bound of the subject rules the guard out, nothing can
-//! reach the subject or the lower side, or nothing looks at the upper side.
+//! Dropping the conditionals that can have no effect: the upper bound of the subject rules the guard out, a weaker
+//! guard has the same conclusion, nothing can reach the subject or the lower side, or nothing looks at the upper side.
 //!
 //! The last two are least fixed points, so a whole chain or cycle of such conditionals goes in one linear pass.
 
@@ -14,7 +14,15 @@ use crate::signature::Signature;
 pub(super) fn drop_conditionals(signature: &Signature, graph: &mut Graph) -> bool {
     let before = graph.conditionals.len();
     let mut conditionals = graph.conditionals.clone();
-    conditionals.retain(|it| signature.leq(it.guard, graph.symbol(signature, it.subject)));
+    let mut guards: Vec<_> = conditionals.iter().map(|it| it.guard).collect();
+    guards.sort_unstable();
+    guards.dedup();
+    conditionals.retain(|it| {
+        let mut weaker = guards.iter().filter(|&&guard| guard != it.guard && signature.leq(guard, it.guard));
+        signature.leq(it.guard, graph.symbol(signature, it.subject))
+            && weaker
+                .all(|&guard| graph.conditionals_of(it.subject).binary_search(&Conditional { guard, ..*it }).is_err())
+    });
     let fed = spread(graph, &conditionals, Polarity::Positive, |it| [([it.subject, it.lower], it.upper)]);
     conditionals.retain(|it| fed.contains(it.subject.index()) && fed.contains(it.lower.index()));
     let observed =

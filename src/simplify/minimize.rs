@@ -4,6 +4,10 @@
 //! children, and equivalent conditionals. A conditional is an element of the partition too, so that the two sides of
 //! its conclusion are compared as a pair.
 
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
 use super::Sites;
 use super::partition::{Partition, Role};
 use super::rebuild::Rebuilder;
@@ -59,15 +63,23 @@ impl Minimizer {
         let guard = |element: usize| {
             element.checked_sub(states).map(|at| graph.conditionals[at]).map(|it| (it.guard, it.across))
         };
-        self.partition.reset(states + graph.conditionals.len(), |left, right| {
+        let hash = |element: usize| {
+            let mut hasher = FxHasher::default();
+            if element < states {
+                let state = StateId::new(element);
+                outline(state).hash(&mut hasher);
+                flows(state).for_each(|flow| flow.hash(&mut hasher));
+                labels(state).for_each(|label| label.hash(&mut hasher));
+            }
+            guard(element).hash(&mut hasher);
+            hasher.finish()
+        };
+        self.partition.reset(states + graph.conditionals.len(), hash, |left, right| {
             if left >= states || right >= states {
-                return guard(left).cmp(&guard(right));
+                return guard(left) == guard(right);
             }
             let (left, right) = (StateId::new(left), StateId::new(right));
-            outline(left)
-                .cmp(&outline(right))
-                .then_with(|| flows(left).cmp(flows(right)))
-                .then_with(|| labels(left).cmp(labels(right)))
+            outline(left) == outline(right) && flows(left).eq(flows(right)) && labels(left).eq(labels(right))
         });
         if self.partition.is_discrete() {
             return;

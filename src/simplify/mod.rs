@@ -13,7 +13,6 @@ mod idle;
 pub(crate) mod implied;
 mod minimize;
 pub(crate) mod partition;
-mod payload;
 pub(crate) mod polarity;
 mod reach;
 mod rebuild;
@@ -38,6 +37,9 @@ const LIGHT: usize = 32;
 /// Origins may make a graph this many times heavier than the minimal one, plus `ALLOWANCE`.
 const ORIGIN_FACTOR: usize = 4;
 const ALLOWANCE: usize = 128;
+
+/// A graph is not compared with the minimal one if this much for each field of its widest row explains its weight.
+const FIELD_ALLOWANCE: usize = 32;
 
 /// Rewriting a conclusion can expose another, so it is repeated, but not for ever.
 const MOST_REWRITES: usize = 64;
@@ -125,7 +127,8 @@ impl Simplifier {
             return Ok(());
         }
         self.reduce(signature, graph, Sites::KeepApart, meter)?;
-        if graph.weight() > ALLOWANCE {
+        let widest = graph.states.ids().filter_map(|state| graph.row(state)).map(|(fields, _)| fields.len()).max();
+        if graph.weight() > ALLOWANCE + FIELD_ALLOWANCE * widest.unwrap_or(0) {
             let mut minimal = graph.clone();
             self.reduce(signature, &mut minimal, Sites::Merge, meter)?;
             if graph.weight() > ALLOWANCE + ORIGIN_FACTOR * minimal.weight() {

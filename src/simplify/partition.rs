@@ -1,8 +1,6 @@
 //! The coarsest stable refinement of a partition, in O(m log n): Hopcroft's algorithm for edges that an element has
 //! one of, with the counts of Paige and Tarjan for those that form a set.
 
-use std::cmp::Ordering;
-
 use rustc_hash::FxHashMap;
 
 /// What an edge is to its source.
@@ -27,6 +25,7 @@ struct Block {
 /// Elements are the numbers from 0, so that states and other things can be refined together.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Partition {
+    keys: Vec<u64>,
     elements: Vec<u32>,
     position: Vec<u32>,
     block_of: Vec<u32>,
@@ -40,23 +39,36 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
-    /// Starts with one block for each run of elements that `compare` finds equal, and no edge.
-    pub(crate) fn reset(&mut self, count: usize, compare: impl Fn(usize, usize) -> Ordering) {
+    /// Starts with no edge, and a block for each class of `same`. Elements that are the same have the same `hash`.
+    pub(crate) fn reset(&mut self, count: usize, hash: impl Fn(usize) -> u64, same: impl Fn(usize, usize) -> bool) {
         self.edges.clear();
         self.blocks.clear();
+        // The hash is in the high half and the element in the low half, so plain integers are sorted.
+        self.keys.clear();
+        self.keys.extend((0..count).map(|element| hash(element) << 32 | element as u64));
+        self.keys.sort_unstable();
         self.elements.clear();
-        self.elements.extend(0..count as u32);
-        self.elements.sort_unstable_by(|&left, &right| compare(left as usize, right as usize));
+        self.elements.extend(self.keys.iter().map(|&key| key as u32));
         self.position.resize(count, 0);
         self.block_of.resize(count, 0);
         let mut start = 0;
-        for run in self.elements.chunk_by(|&left, &right| compare(left as usize, right as usize).is_eq()) {
-            for (position, &element) in (start..).zip(run) {
-                (self.position[element as usize], self.block_of[element as usize]) =
-                    (position, self.blocks.len() as u32);
+        for run in self.keys.chunk_by(|left, right| left >> 32 == right >> 32) {
+            let last = start + run.len();
+            while start < last {
+                let mut end = start + 1;
+                for next in start + 1..last {
+                    if same(self.elements[start] as usize, self.elements[next] as usize) {
+                        self.elements.swap(end, next);
+                        end += 1;
+                    }
+                }
+                for (position, &element) in (start as u32..).zip(&self.elements[start..end]) {
+                    self.position[element as usize] = position;
+                    self.block_of[element as usize] = self.blocks.len() as u32;
+                }
+                self.blocks.push(Block { start: start as u32, end: end as u32, marked: start as u32 });
+                start = end;
             }
-            self.blocks.push(Block { start, end: start + run.len() as u32, marked: start });
-            start += run.len() as u32;
         }
     }
 

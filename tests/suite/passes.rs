@@ -137,6 +137,36 @@ fn passing_on_the_payload_needs_no_condition() {
 }
 
 #[test]
+fn a_subject_that_is_put_together_again_needs_no_condition() {
+    let copy = "{'a} -> {'b} where 'a <= Either 'c and Pre <= 'a ? Pre 'c <= 'b";
+    for absent in ["Abs", "'a"] {
+        assert_eq!(
+            simplified(&format!("{copy} and Abs <= 'a ? {absent} <= 'b")),
+            "{'a} -> {'a} where 'a <= Either top"
+        );
+    }
+    assert_eq!(simplified(copy), copy);
+    assert_eq!(simplified("{'a} -> {'b} where 'a <= 'b and Abs <= 'a ? Abs <= 'b"), "{'a} -> {'a}");
+    let shared =
+        "'a -> {x: 'b} -> {x: 'c} where 'b <= Either 'a and Abs <= 'b ? Abs <= 'c and Pre <= 'b ? Pre 'a <= 'c";
+    assert_eq!(simplified(shared), shared);
+}
+
+#[test]
+fn a_stronger_guard_with_the_same_conclusion_goes() {
+    let weaker = "[K: 'a] -> 'b where Pre <= 'a ? int <= 'b";
+    assert_eq!(simplified(&format!("{weaker} and Any <= 'a ? int <= 'b")), weaker);
+}
+
+#[test]
+fn a_cycle_is_named_at_a_type_and_not_at_a_field() {
+    assert_eq!(
+        simplified("[S: Pre 's; Z: Pre int] where [S: Pre 's] <= 's"),
+        "[S: Pre ([S: Pre 'a] as 'a); Z: Pre int]"
+    );
+}
+
+#[test]
 fn conditionals_that_share_a_side_are_gathered() {
     assert_eq!(
         simplified("[K: 'f] -> 'a -> 'b -> 'c where Pre <= 'f ? 'a <= 'c and Pre <= 'f ? 'b <= 'c"),

@@ -1,5 +1,9 @@
 //! What is written for each state, as a graph in which equal texts are one node whatever their polarities.
 
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
+
 use super::variables::{VariableId, Variables};
 use crate::index::{Arena, Id, Run, id};
 use crate::scheme::Polarity;
@@ -10,7 +14,10 @@ use crate::simplify::partition::{Partition, Role};
 
 id!(pub(super) FormId);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A repeated type with more symbols and variables than this is written once.
+pub(super) const LARGEST_REPEATED: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Head {
     Variable(VariableId),
     /// The children are the arguments.
@@ -70,7 +77,9 @@ impl Forms {
                 form.sort = data.sort;
             }
         }
-        forms.merge_equal(graph);
+        if !forms.is_too_plain_to_share(signature, graph) {
+            forms.merge_equal(graph);
+        }
         forms
     }
 
@@ -105,15 +114,42 @@ impl Forms {
         self.all[form].children.of(&self.children)
     }
 
+    /// Whether the text is so short that nothing in it is named, and has no alias or halves to compare.
+    fn is_too_plain_to_share(&self, signature: &Signature, graph: &Graph) -> bool {
+        let has_halves =
+            |symbol: SymbolId| signature.slots(symbol).len() > signature.symbol_at(symbol).parameters().len();
+        let bounds = graph.states.ids().filter(|&state| graph.is_linked(state)).map(|state| self.of_bound[state]);
+        let mut tops = graph.roots.iter().map(|root| self.of_state[root.state]).chain(bounds);
+        signature.aliases().len() == 0
+            && graph.conditionals.is_empty()
+            && !graph.bounds.iter().any(|bound| has_halves(bound.symbol))
+            && tops.try_fold(2 * LARGEST_REPEATED, |room, top| self.room_after(top, room)).is_some()
+    }
+
+    fn room_after(&self, form: FormId, room: usize) -> Option<usize> {
+        self.children(form).iter().try_fold(room.checked_sub(1)?, |room, &child| self.room_after(child, room))
+    }
+
     fn merge_equal(&mut self, graph: &Graph) {
         let mut partition = Partition::default();
         let labels = |state| graph.row(state).map_or(&[][..], |(fields, _)| fields).iter().map(|&(label, _)| label);
-        partition.reset(self.all.len(), |left, right| {
-            let (left, right) = (&self.all[FormId::new(left)], &self.all[FormId::new(right)]);
-            match (left.head, right.head) {
-                (Head::Row(left), Head::Row(right)) => labels(left).cmp(labels(right)),
-                (own, other) => own.cmp(&other).then(left.children.len().cmp(&right.children.len())),
+        let outline = |form: usize| {
+            let Form { head, children, .. } = self.all[FormId::new(form)];
+            if let Head::Row(state) = head {
+                (None, children.len(), Some(state))
+            } else {
+                (Some(head), children.len(), None)
             }
+        };
+        let hash = |form: usize| {
+            let ((head, children, row), mut hasher) = (outline(form), FxHasher::default());
+            (head, children).hash(&mut hasher);
+            row.into_iter().flat_map(labels).for_each(|label| label.hash(&mut hasher));
+            hasher.finish()
+        };
+        partition.reset(self.all.len(), hash, |left, right| match (outline(left), outline(right)) {
+            ((.., Some(left)), (.., Some(right))) => labels(left).eq(labels(right)),
+            (left, right) => left == right,
         });
         for form in self.all.ids() {
             for (position, child) in (0..).zip(self.children(form)) {

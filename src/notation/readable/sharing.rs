@@ -2,13 +2,10 @@
 //!
 //! What is repeated is then of bounded size, so the text is linear in the graph.
 
-use super::forms::{FormId, Forms, Head};
-use crate::index::Arena;
+use super::forms::{FormId, Forms, Head, LARGEST_REPEATED};
+use crate::index::{Arena, Id};
 use crate::signature::Signature;
 use crate::stack::deeper;
-
-/// A repeated type with more symbols and variables than this is written once.
-const LARGEST_REPEATED: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Usage {
@@ -68,9 +65,17 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn visit(&mut self, form: FormId) {
+        if self.usage[form].is_open {
+            // A name reads best on a type, so a cycle that closes at a field is cut at the field's content.
+            let is_field = |form: FormId| self.forms.all[form].kind.index() > 0;
+            let cut = match *self.forms.children(form) {
+                [content] if is_field(form) && !is_field(content) => content,
+                _ => form,
+            };
+            self.usage[cut].is_named = true;
+        }
         let usage = &mut self.usage[form];
         usage.uses += 1;
-        usage.is_named |= usage.is_open;
         if usage.uses == 1 && !self.forms.children(form).is_empty() {
             usage.is_open = true;
             deeper(|| written(self.signature, self.forms, form).for_each(|child| self.visit(child)));

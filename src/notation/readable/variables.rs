@@ -135,20 +135,10 @@ impl<'g> Variables<'g> {
             if flows.is_empty() {
                 continue;
             }
-            let (mut occurrences, mut has_variable) =
-                (Table::<StateId, usize>::default(), Table::<StateId, ()>::default());
-            graph
-                .states
-                .ids()
-                .flat_map(|it| graph.children(it))
-                .for_each(|child| *occurrences.entry(child).or_default() += 1);
+            let (occurrences, mut has_variable) = (graph.uses(), Table::<StateId, ()>::default());
             has_variable.extend(self.parts.iter().map(|&(state, _)| (state, ())));
             let has_more = |state| graph.bound(state).is_some() || has_variable.contains_key(&state);
-            let costs = Costs {
-                style,
-                has_more: &has_more,
-                occurrences: &|state| occurrences.get(&state).copied().unwrap_or(1),
-            };
+            let costs = Costs { style, has_more: &has_more, occurrences: &|state| occurrences[state] };
             cover(&flows, &costs, |states| {
                 let mut variable = None;
                 for state in states {

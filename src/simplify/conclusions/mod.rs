@@ -1,0 +1,73 @@
+//! Rewriting the conclusions of conditionals, which the paper's passes leave alone.
+//!
+//! The steps are tried in order, and the first that changes anything ends the round. The result has no bipolar state,
+//! but must be canonized again.
+
+mod decompose;
+mod gather;
+mod payload;
+mod reassemble;
+mod trim;
+
+use super::Sites;
+use crate::index::Table;
+use crate::limits::{Limit, Meter};
+use crate::scheme::graph::{Across, Bound, Conditional, Flow, Graph, StateId};
+use crate::signature::Signature;
+
+/// Returns the rewritten graph, or `None` if no step applies.
+pub(super) fn rewrite(
+    signature: &Signature,
+    old: &Graph,
+    sites: Sites,
+    meter: &mut Meter,
+) -> Result<Option<Graph>, Limit> {
+    let mut rewriter = Rewriter { signature, old, new: old.clone(), gained: Table::default() };
+    let changed =
+        rewriter.decompose(sites, meter)? || rewriter.trim(meter)? || rewriter.reassemble(meter)? || rewriter.gather();
+    Ok(changed.then(|| rewriter.finish()))
+}
+
+struct Rewriter<'a> {
+    signature: &'a Signature,
+    old: &'a Graph,
+    /// The old graph, whose states keep their numbers. Each step lists the conditionals anew.
+    new: Graph,
+    /// Bounds that old states get besides their own.
+    gained: Table<StateId, Vec<Bound>>,
+}
+
+impl Rewriter<'_> {
+    fn finish(mut self) -> Graph {
+        for (state, gained) in self.gained {
+            self.new.set_bounds(state, self.old.bounds_of(state).iter().copied().chain(gained));
+        }
+        self.new.finish();
+        self.new
+    }
+
+    /// Adds `input <= upper` for two negative states. Unless it keeps the label, `upper` must be plain.
+    fn impose(&mut self, input: StateId, upper: StateId, across: Across, meter: &mut Meter) -> Result<(), Limit> {
+        let old = self.old;
+        meter.spend(old.flows_of(upper).len() + old.conditionals_of(upper).len())?;
+        self.gained.entry(input).or_default().extend(old.bounds_of(upper));
+        self.link_like(input, upper, old.flows_of(upper), across);
+        Ok(())
+    }
+
+    /// A new state with some of the constraints of `state`.
+    fn part_of(&mut self, state: StateId, with_bound: bool, flows: &[Flow]) -> StateId {
+        let data = self.old.states[state];
+        let part = self.new.add_state(data.polarity, data.kind, data.sort);
+        self.new.set_bounds(part, self.old.bound(state).filter(|_| with_bound));
+        self.link_like(part, state, flows, Across::SameLabel);
+        part
+    }
+
+    /// Gives `state` these `flows` of `model`, and its conditionals.
+    fn link_like(&mut self, state: StateId, model: StateId, flows: &[Flow], across: Across) {
+        flows.iter().for_each(|flow| self.new.add_flow(state, flow.other, across.min(flow.across)));
+        let copy = |it: &Conditional| Conditional { subject: state, across: across.min(it.across), ..*it };
+        self.new.conditionals.extend(self.old.conditionals_of(model).iter().map(copy));
+    }
+}
