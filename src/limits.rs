@@ -168,6 +168,21 @@ impl Meter {
         self.next_check = self.spent;
     }
 
+    /// Runs work that may be left undone. It gives `None` if it needs more than `steps`.
+    pub(crate) fn attempt<T>(
+        &mut self,
+        steps: usize,
+        work: impl FnOnce(&mut Self) -> Result<T, Limit>,
+    ) -> Result<Option<T>, Limit> {
+        let mut own = Self::new(&self.limits.clone().with_work(steps as u64, 0));
+        let result = work(&mut own);
+        self.spend(own.spent as usize)?;
+        match result {
+            Err(Limit::Work(_)) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
     /// Lifts the limits until [`resume`](Self::resume) is given the result. Steps are still counted.
     pub(crate) fn suspend(&mut self) -> Suspended {
         Suspended(std::mem::replace(&mut self.next_check, u64::MAX))

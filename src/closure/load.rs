@@ -56,7 +56,7 @@ impl Engine {
         scratch.copies.reset(graph.states.len(), Progress::NotYet);
         scratch.labels.clear();
         for label in placement.labels {
-            scratch.labels.push(self.intern(label.as_str()));
+            scratch.labels.push(self.intern_shared(label));
         }
         let mut loader = Loader { engine: self, graph, placement, scratch: &mut scratch };
         roots.extend(graph.roots.iter().map(|root| loader.node(root.state)));
@@ -91,7 +91,7 @@ impl Engine {
                 TermData::Row(listed, tail) => {
                     fields.clear();
                     fields.extend(
-                        listed.of(&terms.fields).iter().map(|(it, field)| (self.intern(it.as_str()), nodes[*field])),
+                        listed.of(&terms.fields).iter().map(|(it, field)| (self.intern_shared(it), nodes[*field])),
                     );
                     self.overriding_row(&fields, nodes[tail])
                 }

@@ -207,8 +207,12 @@ impl Engine {
         LabelId::new(self.labels.get_index_of(label).unwrap_or_else(|| self.labels.insert_full(label.into(), ()).0))
     }
 
+    fn intern_shared(&mut self, label: &Label) -> LabelId {
+        LabelId::new(self.labels.get_index_of(label).unwrap_or_else(|| self.labels.insert_full(label.clone(), ()).0))
+    }
+
     pub(crate) fn label(&self, label: LabelId) -> &Label {
-        self.labels.get_index(label.index()).expect("labels are never removed").0
+        self.labels.get_index(label.index()).expect("labels are cut back with all that refers to them").0
     }
 
     #[inline]

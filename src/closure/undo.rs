@@ -6,6 +6,7 @@ use crate::index::{Id, shorten};
 /// The lengths of the tables of a closed engine.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Mark {
+    labels: usize,
     nodes: usize,
     arguments: usize,
     fields: usize,
@@ -26,6 +27,7 @@ impl Engine {
     pub(crate) fn mark(&self) -> Mark {
         debug_assert_eq!((self.done.edges, self.done.row_constraints), (self.edges.len(), self.row_constraints.len()));
         Mark {
+            labels: self.labels.len(),
             nodes: self.nodes.len(),
             arguments: self.arguments.len(),
             fields: self.fields.len(),
@@ -68,6 +70,7 @@ impl Engine {
 
     /// Undoes everything since `mark`, given that none of it touches an older variable.
     pub(crate) fn discard(&mut self, mark: &Mark) {
+        shorten(&mut self.labels, mark.labels);
         self.nodes.truncate(mark.nodes);
         self.arguments.truncate(mark.arguments);
         self.fields.truncate(mark.fields);

@@ -44,6 +44,9 @@ const FIELD_ALLOWANCE: usize = 32;
 /// Rewriting a conclusion can expose another, so it is repeated, but not for ever.
 const MOST_REWRITES: usize = 64;
 
+/// One round of rewriting may take this many steps for each part of the graph.
+const REWRITE_EFFORT: usize = 64;
+
 /// The passes, with the buffers that they keep between schemes.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Simplifier {
@@ -82,6 +85,9 @@ impl Simplifier {
     }
 
     /// Applies every step to a canonical graph until none changes it. On an error it is still canonical.
+    ///
+    /// Rewriting conclusions merges states that have conditionals of their own, which can make a graph grow without
+    /// end. So it is given up when it runs away, and the lightest graph that was seen is the result.
     pub(crate) fn reduce(
         &mut self,
         signature: &Signature,
@@ -89,7 +95,32 @@ impl Simplifier {
         sites: Sites,
         meter: &mut Meter,
     ) -> Result<(), Limit> {
-        let mut rewrites = 0;
+        self.tidy(signature, graph, sites, meter)?;
+        let mut latest: Option<Graph> = None;
+        for _ in 0..MOST_REWRITES {
+            let current = latest.as_ref().unwrap_or(graph);
+            if current.conditionals.is_empty() || current.weight() > ALLOWANCE + 2 * graph.weight() {
+                break;
+            }
+            let attempt = meter.attempt(REWRITE_EFFORT * (ALLOWANCE + current.weight()), |meter| {
+                let Some(mut rewritten) = conclusions::rewrite(signature, current, sites, meter)? else {
+                    return Ok(None);
+                };
+                self.canonize(signature, &mut rewritten, meter)?;
+                self.tidy(signature, &mut rewritten, sites, meter)?;
+                Ok(Some(rewritten))
+            })?;
+            match attempt.flatten() {
+                Some(rewritten) if rewritten.weight() <= graph.weight() => (*graph, latest) = (rewritten, None),
+                Some(rewritten) => latest = Some(rewritten),
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// The steps that only ever remove something.
+    fn tidy(&mut self, signature: &Signature, graph: &mut Graph, sites: Sites, meter: &mut Meter) -> Result<(), Limit> {
         loop {
             meter.spend(graph.weight())?;
             implied::drop_flows(signature, graph, meter)?;
@@ -100,18 +131,9 @@ impl Simplifier {
             let before = graph.weight();
             self.minimize(graph, sites);
             debug_assert!(graph.is_well_formed(signature));
-            if graph.conditionals.is_empty() || rewrites == MOST_REWRITES {
+            if graph.conditionals.is_empty() || graph.weight() == before {
                 return Ok(());
             }
-            let Some(mut rewritten) = conclusions::rewrite(signature, graph, sites, meter)? else {
-                if graph.weight() < before {
-                    continue;
-                }
-                return Ok(());
-            };
-            self.canonize(signature, &mut rewritten, meter)?;
-            *graph = rewritten;
-            rewrites += 1;
         }
     }
 

@@ -44,9 +44,6 @@ pub enum Misuse {
     /// A scheme cannot move to a signature in which this symbol is missing or different.
     #[error("the signature is incompatible: `{0}` is missing, or has other parameters or another place in the order")]
     Incompatible(Symbol),
-    /// A scheme that mentions variables of an enclosing scope cannot leave its solver.
-    #[error("this scheme mentions variables of an enclosing scope, so it cannot leave its solver")]
-    NotClosed,
     /// A stored scheme gives an origin to the constraint at this position, which has no bound.
     #[error("constraint {0} has an origin but no bound")]
     NoBound(usize),

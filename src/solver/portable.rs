@@ -38,7 +38,7 @@ impl<O> Scheme<O> {
 
     pub(crate) fn portable(&self) -> Result<Portable<&O>, Misuse> {
         if !self.is_closed() {
-            return Err(Misuse::NotClosed);
+            return Err(Misuse::OpenScheme);
         }
         let standing::Listing { tree, roots, sites } = standing::with_one_root(&self.0);
         let name = |symbol| self.signature().symbol_at(symbol).name().to_owned();
@@ -60,7 +60,7 @@ impl<O: Clone> Scheme<O> {
     /// # Errors
     ///
     /// [`Misuse::Incompatible`] if a symbol that the scheme mentions is missing, or has other parameters or another
-    /// place in the order of those symbols; [`Misuse::NotClosed`]; [`Error::Limit`].
+    /// place in the order of those symbols; [`Misuse::OpenScheme`]; [`Error::Limit`].
     pub fn with_signature(&self, signature: &Signature) -> Result<Self, Error<O>> {
         let mut pairs = Table::<&Symbol, &Symbol>::default();
         for own in self.symbols() {

@@ -167,6 +167,18 @@ fn a_cycle_is_named_at_a_type_and_not_at_a_field() {
 }
 
 #[test]
+fn rewriting_that_runs_away_is_given_up() {
+    use subrow::{Constructor, Parameter, Variance};
+    let inner = Constructor::new("s3").invariant("p").parameter(Parameter::new("r", Variance::Covariant).row());
+    let builder = Signature::builder().kind("K", "bot", "top").symbol(Constructor::new("s2").invariant("p"));
+    let signature = builder.symbol(inner.below("s2")).build().unwrap();
+    let text =
+        "'a s2 where 'd <= 'c and s3 <= 'a ? 'a <= 'd and s3 <= 'c ? 'a <= 'c and s3 <= 'a ? 'c <= 'd and 'd <= 'a";
+    let scheme = signature.parse(text).unwrap().simplify().unwrap();
+    assert!(scheme.tree(Style::Constraints).size() < 40, "{scheme}");
+}
+
+#[test]
 fn conditionals_that_share_a_side_are_gathered() {
     assert_eq!(
         simplified("[K: 'f] -> 'a -> 'b -> 'c where Pre <= 'f ? 'a <= 'c and Pre <= 'f ? 'b <= 'c"),

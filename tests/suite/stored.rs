@@ -94,7 +94,7 @@ fn a_scheme_under_enclosing_variables_is_not_stored() {
     let mut solver = solver();
     let x = solver.variable();
     let error = serde_json::to_string(&scoped(&mut solver, |_| x)).unwrap_err();
-    assert_eq!(error.to_string(), Misuse::NotClosed.to_string());
+    assert_eq!(error.to_string(), Misuse::OpenScheme.to_string());
 }
 
 #[test]
