@@ -29,7 +29,7 @@ pub fn scheme(dice: &mut Gen, signature: &Signature) -> Tree {
 }
 
 fn draft(dice: &mut Gen, signature: &Signature) -> Tree {
-    let mut draft = Draft { dice, signature, tree: Tree::new(signature), places: Vec::new() };
+    let mut draft = Draft { dice, signature, tree: Tree::new(signature), places: Vec::new(), uses: Vec::new() };
     let depth = 2 + draft.dice.below(3);
     let root = draft.root(Place { kind: KindId::new(0), lacks: None }, depth, Some(Polarity::Positive));
     draft.tree.roots.push((root, Polarity::Positive));
@@ -60,6 +60,7 @@ struct Draft<'d> {
     tree: Tree,
     /// The place of each variable.
     places: Vec<Place>,
+    uses: Vec<(VarId, Option<Polarity>)>,
 }
 
 impl<'d> Draft<'d> {
@@ -74,10 +75,20 @@ impl<'d> Draft<'d> {
         self.tree.terms.vars.push(VarData { name, kind: place.kind, sort })
     }
 
-    /// A variable, which is new with a chance of `novelty` in 100.
-    fn variable(&mut self, place: Place, novelty: usize) -> TermId {
-        let old = self.dice.pick((0..self.places.len()).filter(|&var| self.places[var] == place));
-        let var = old.filter(|_| !self.dice.chance(novelty)).map_or_else(|| self.fresh(place), VarId::new);
+    /// A variable, which is new with a chance of `novelty` in 100. An old one has mostly occurred with the other
+    /// polarity, so that values flow through it.
+    fn variable(&mut self, place: Place, novelty: usize, polarity: Option<Polarity>) -> TermId {
+        let fitting = self.uses.iter().filter(|(var, _)| self.places[var.index()] == place);
+        let opposite = self.dice.pick(fitting.clone().filter(|&&(_, own)| own != polarity));
+        let old = opposite.filter(|_| self.dice.chance(75)).or_else(|| self.dice.pick(fitting)).map(|&(var, _)| var);
+        let var = old.filter(|_| !self.dice.chance(novelty)).unwrap_or_else(|| self.fresh(place));
+        self.occurrence(var, polarity)
+    }
+
+    fn occurrence(&mut self, var: VarId, polarity: Option<Polarity>) -> TermId {
+        if !self.uses.contains(&(var, polarity)) {
+            self.uses.push((var, polarity));
+        }
         self.push(TermData::Var(var))
     }
 
@@ -96,7 +107,7 @@ impl<'d> Draft<'d> {
             Some(symbol) if depth > 0 && place.lacks.is_none() => {
                 self.apply(symbol, place, polarity, |draft, place, polarity| match draft.dice.below(10) {
                     0..5 if place.kind == KindId::new(0) => draft.root(place, depth - 1, polarity),
-                    0..8 if place.lacks.is_none() => draft.variable(place, 60),
+                    0..7 if place.lacks.is_none() => draft.variable(place, 60, polarity),
                     _ => draft.term(place, 1, polarity),
                 })
             }
@@ -130,10 +141,10 @@ impl<'d> Draft<'d> {
     /// Any term. `polarity` is `None` where a type is both produced and consumed.
     fn term(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
         match (self.dice.below(100), place.lacks, polarity) {
-            (0..35, ..) => self.variable(place, 25),
-            (35..75, None, _) if depth == 0 => self.variable(place, 25),
+            (0..35, ..) => self.variable(place, 25, polarity),
+            (35..75, None, _) if depth == 0 => self.variable(place, 25, polarity),
             (35..65, Some(lacks), _) if depth > 0 => self.row(place, lacks, depth, polarity),
-            (35..55, Some(_), _) => self.variable(place, 25),
+            (35..55, Some(_), _) => self.variable(place, 25, polarity),
             (65..78, Some(_), _) => {
                 let inner = self.term(place.plain(), depth.saturating_sub(1), polarity);
                 self.push(TermData::Uniform(inner))
@@ -149,6 +160,7 @@ impl<'d> Draft<'d> {
             }
             (97.., ..) if depth > 0 => {
                 let name = self.fresh(place);
+                self.uses.push((name, None));
                 let inner = self.constructed(place, depth, None);
                 self.push(TermData::Named(inner, name))
             }
@@ -161,7 +173,7 @@ impl<'d> Draft<'d> {
         let draws = [(); 2].map(|()| self.dice.pick(self.symbols(place)).expect("a least symbol fits every sort"));
         let symbol = if depth > 0 && draws[1].slots().len() > draws[0].slots().len() { draws[1] } else { draws[0] };
         self.apply(symbol, place, polarity, |draft, place, polarity| match (depth, place.lacks) {
-            (0, _) => draft.variable(place, 25),
+            (0, _) => draft.variable(place, 25, polarity),
             (_, None) => draft.term(place, depth - 1, polarity),
             (_, Some(_)) if symbol.lifts() => draft.term(place, depth - 1, polarity),
             (_, Some(_)) => draft.term(place, depth, polarity),
@@ -199,16 +211,16 @@ impl<'d> Draft<'d> {
     fn constraint(&mut self) -> ConstraintData {
         let signature = self.signature;
         let primes = |kind| signature.symbols().filter(move |it| it.kind_id() == kind && signature.is_prime(*it));
-        let guarded = self.place(|place| primes(place.kind).next().is_some()).filter(|_| self.dice.chance(40));
-        let guard = guarded.and_then(|place| {
+        let subjects = self.uses.iter().filter(|(var, _)| primes(self.places[var.index()].kind).next().is_some());
+        let input = self.dice.pick(subjects.clone().filter(|(_, polarity)| *polarity != Some(Polarity::Positive)));
+        let subject = input.filter(|_| self.dice.chance(75)).or_else(|| self.dice.pick(subjects)).map(|&(var, _)| var);
+        let subject = subject.filter(|_| self.dice.chance(50));
+        let guarded = subject.map(|var| self.places[var.index()]);
+        let guard = subject.and_then(|var| {
             // A greatest symbol is often prime, and seldom holds.
-            let draws = [(); 2].map(|()| self.dice.pick(primes(place.kind)));
+            let draws = [(); 2].map(|()| self.dice.pick(primes(self.places[var.index()].kind)));
             let symbol = draws.into_iter().flatten().min_by_key(|symbol| signature.is_top(symbol.id()))?;
-            let subject = match self.dice.chance(88) {
-                true => self.variable(place, 3),
-                false => self.term(place, 1, Some(Polarity::Positive)),
-            };
-            Some((symbol.id(), subject))
+            Some((symbol.id(), self.subject(symbol, var)))
         });
         let anywhere = Place { kind: KindId::new(0), lacks: None };
         let some = self.place(|place| guarded.is_none_or(|guard| guard.lacks == place.lacks)).unwrap_or(anywhere);
@@ -217,12 +229,28 @@ impl<'d> Draft<'d> {
         let (positive, negative) = (Some(Polarity::Positive), Some(Polarity::Negative));
         let depth = self.dice.one_of(&[1, 1, 1, 2]);
         let (lower, upper) = match self.dice.below(20) {
-            0..6 => (self.variable(place, 8), self.variable(place, 8)),
-            6..12 => (self.bound(place, depth, positive), self.variable(place, 5)),
-            12..19 => (self.variable(place, 5), self.bound(place, depth, negative)),
+            0..6 => (self.variable(place, 8, positive), self.variable(place, 8, negative)),
+            6..12 => (self.bound(place, depth, positive), self.variable(place, 5, negative)),
+            12..19 => (self.variable(place, 5, positive), self.bound(place, depth, negative)),
             _ => (self.term(place, depth, positive), self.term(place, depth, negative)),
         };
         ConstraintData { guard, lower, upper }
+    }
+
+    /// The subject of a guard. As in the scheme of a `match`, it often has a bound that names its payload.
+    fn subject(&mut self, guard: &Symbol, var: VarId) -> TermId {
+        let (signature, place) = (self.signature, self.places[var.index()]);
+        if self.dice.chance(10) {
+            return self.term(place, 1, Some(Polarity::Positive));
+        }
+        let subject = self.occurrence(var, Some(Polarity::Positive));
+        let above = self.symbols(place).filter(|it| signature.leq(guard.id(), it.id()) && !it.slots().is_empty());
+        if let Some(symbol) = self.dice.pick(above).filter(|_| self.dice.chance(35)) {
+            let payload = |draft: &mut Self, place, polarity| draft.variable(place, 70, polarity);
+            let upper = self.apply(symbol, place, Some(Polarity::Negative), payload);
+            self.tree.constraints.push(ConstraintData { guard: None, lower: subject, upper });
+        }
+        subject
     }
 
     fn bound(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
