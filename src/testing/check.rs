@@ -132,7 +132,9 @@ impl Check {
             };
             let mut source = dice(TRIES);
             let signature = self.signature.clone().unwrap_or_else(|| Signature::arbitrary(&mut source));
-            let mut input = (property.draw)(&mut source, &signature);
+            let report = |input, complaint| Counterexample { law, seed: self.seed, case, input, complaint };
+            let drawn = unless_it_panics(|| (property.draw)(&mut source, &signature));
+            let mut input = drawn.map_err(|complaint| report("while the case was drawn".to_owned(), complaint))?;
             let mut complaint = match attempt(property, &input, dice(0)) {
                 Ok(events) => {
                     reach.add_case(events);
@@ -146,7 +148,7 @@ impl Check {
             while let Some(smaller) = input.smaller().into_iter().find_map(breaks) {
                 (input, complaint) = smaller;
             }
-            return Err(Counterexample { law, seed: self.seed, case, input: input.describe(), complaint });
+            return Err(report(input.describe(), complaint));
         }
         Ok(reach)
     }
@@ -154,6 +156,13 @@ impl Check {
 
 fn attempt<Input>(property: &Property<Input>, input: &Input, dice: Gen) -> Result<Vec<Event>, String> {
     let mut trial = Trial { dice, events: Vec::new() };
-    let outcome = catch_unwind(AssertUnwindSafe(|| (property.test)(input, &mut trial)));
-    outcome.unwrap_or_else(|_| Err("the library panicked".to_owned())).map(|()| trial.events)
+    unless_it_panics(|| (property.test)(input, &mut trial))??;
+    Ok(trial.events)
+}
+
+fn unless_it_panics<T>(job: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(job)).map_err(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        format!("the library panicked: {}", message.unwrap_or("no message"))
+    })
 }

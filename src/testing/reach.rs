@@ -1,6 +1,6 @@
 //! What the cases of a run reached. A law that never meets the hard case shows nothing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use petgraph::algo::tarjan_scc;
@@ -91,8 +91,17 @@ impl fmt::Display for Reach {
 pub(super) fn events_of(reference: &Reference) -> Vec<Event> {
     let closure = &reference.closure;
     let (rows, plain): (Vec<_>, Vec<_>) = reference.variables.values().iter().partition(|copies| copies.len() > 1);
-    let count = |variable: Type| closure.facts_on(variable).len();
-    let expands = rows.iter().any(|copies| copies.iter().any(|&copy| count(copy) > count(copies[copies.len() - 1])));
+    let heads = |variable: Type| {
+        let of = |fact: &Fact| match *fact {
+            Fact::Below(lower, upper) => (closure.head(lower), closure.head(upper)),
+            Fact::When { guard, .. } => (Some(guard), Some(guard)),
+        };
+        closure.facts_on(variable).iter().map(of).collect::<BTreeSet<_>>()
+    };
+    let expands = rows.iter().any(|copies| {
+        let rest = heads(copies[copies.len() - 1]);
+        copies.iter().any(|&copy| !heads(copy).is_subset(&rest))
+    });
     let mixes = rows.iter().flat_map(|copies| closure.facts_on(copies[copies.len() - 1])).any(|fact| {
         matches!(fact, Fact::Below(lower, upper) if plain.iter().any(|it| it.contains(lower) || it.contains(upper)))
     });

@@ -30,7 +30,7 @@ pub fn scheme(dice: &mut Gen, signature: &Signature) -> Tree {
 
 fn draft(dice: &mut Gen, signature: &Signature) -> Tree {
     let mut draft = Draft { dice, signature, tree: Tree::new(signature), places: Vec::new(), uses: Vec::new() };
-    let depth = 2 + draft.dice.below(3);
+    let depth = 3 + draft.dice.below(2);
     let root = draft.root(Place { kind: KindId::new(0), lacks: None }, depth, Some(Polarity::Positive));
     draft.tree.roots.push((root, Polarity::Positive));
     for _ in 0..draft.dice.below(draft.dice.size() / 10 + 1) {
@@ -106,12 +106,15 @@ impl<'d> Draft<'d> {
         match self.dice.pick(weighted) {
             Some(symbol) if depth > 0 && place.lacks.is_none() => {
                 self.apply(symbol, place, polarity, |draft, place, polarity| match draft.dice.below(10) {
-                    0..5 if place.kind == KindId::new(0) => draft.root(place, depth - 1, polarity),
-                    0..7 if place.lacks.is_none() => draft.variable(place, 60, polarity),
+                    0..6 if place.kind == KindId::new(0) && place.lacks.is_none() => {
+                        draft.root(place, depth - 1, polarity)
+                    }
+                    0..8 if place.lacks.is_none() => draft.variable(place, 60, polarity),
+                    0..3 => draft.variable(place, 60, polarity),
                     _ => draft.term(place, 1, polarity),
                 })
             }
-            _ => self.term(place, usize::from(place.lacks.is_some()), polarity),
+            _ => self.term(place, 0, polarity),
         }
     }
 
@@ -223,7 +226,9 @@ impl<'d> Draft<'d> {
             Some((symbol.id(), self.subject(symbol, var)))
         });
         let anywhere = Place { kind: KindId::new(0), lacks: None };
-        let some = self.place(|place| guarded.is_none_or(|guard| guard.lacks == place.lacks)).unwrap_or(anywhere);
+        let row = self.place(|place| place.lacks.is_some()).filter(|_| guarded.is_none() && self.dice.chance(35));
+        let some = row.or_else(|| self.place(|place| guarded.is_none_or(|guard| guard.lacks == place.lacks)));
+        let some = some.unwrap_or(anywhere);
         let other = self.place(|_| true).filter(|_| self.dice.chance(25)).unwrap_or(some);
         let place = Place { kind: other.kind, ..some };
         let (positive, negative) = (Some(Polarity::Positive), Some(Polarity::Negative));
@@ -254,9 +259,10 @@ impl<'d> Draft<'d> {
     }
 
     fn bound(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
-        match place.lacks.is_none() && self.dice.chance(85) {
-            true => self.constructed(place, depth, polarity),
-            false => self.term(place, depth, polarity),
+        match (place.lacks, self.dice.below(100)) {
+            (None, 0..85) => self.constructed(place, depth, polarity),
+            (Some(lacks), 0..55) => self.row(place, lacks, depth, polarity),
+            _ => self.term(place, depth, polarity),
         }
     }
 }

@@ -22,42 +22,53 @@ fn check(law: Law, cases: usize, floors: &[(Event, f64)]) -> Reach {
 
 #[test]
 fn ground_types_are_a_lattice() {
-    check(Law::Lattice, 4000, &[]);
+    check(Law::Lattice, 4000, &[(Event::Recursive, 30.0), (Event::Ordered, 40.0)]);
 }
 
 #[test]
 fn the_engine_agrees_with_the_reference_solver() {
-    check(Law::Solving, 6000, &[]);
+    let floors = [
+        (Event::Satisfiable, 60.0),
+        (Event::Recursive, 15.0),
+        (Event::ExpandsRow, 5.0),
+        (Event::FiresConditional, 5.0),
+        (Event::KeepsConditional, 5.0),
+        (Event::MixesSorts, 5.0),
+    ];
+    assert!(check(Law::Solving, 10_000, &floors).share(Event::Satisfiable) < 0.9);
 }
 
 #[test]
 fn each_pass_keeps_the_denotation() {
-    check(Law::Passes, 2000, &[]);
+    let reach = check(Law::Passes, 6000, &[(Event::Satisfiable, 60.0), (Event::CrossesBoundary, 50.0)]);
+    assert!(reach.share(Event::Unknown) <= 0.02, "{reach}");
 }
 
 #[test]
 fn simplified_schemes_are_stable() {
-    check(Law::Stability, 2000, &[]);
+    check(Law::Stability, 4000, &[(Event::Satisfiable, 60.0)]);
 }
 
 #[cfg(feature = "lang")]
 #[test]
 fn accepted_programs_do_not_go_wrong() {
-    check(Law::Soundness, 8000, &[]);
+    check(Law::Soundness, 16_000, &[(Event::Evaluates, 40.0), (Event::GoesWrong, 20.0)]);
 }
 
 #[cfg(feature = "lang")]
 #[test]
 fn inlining_a_let_keeps_the_scheme() {
-    check(Law::Inlining, 4000, &[]);
+    check(Law::Inlining, 6000, &[(Event::Inlines, 30.0), (Event::KeepsConditional, 3.0)]);
 }
 
 #[test]
 fn a_rollback_restores_every_answer() {
-    check(Law::Rollback, 2000, &[]);
+    check(Law::Rollback, 2000, &[(Event::Satisfiable, 60.0), (Event::Clashes, 30.0)]);
 }
 
 #[test]
 fn subsumption_is_never_refuted() {
-    check(Law::Subsumption, 2000, &[]);
+    let floors = [(Event::Yes, 25.0), (Event::No, 25.0), (Event::Annotates, 5.0), (Event::Escapes, 3.0)];
+    let reach = check(Law::Subsumption, 2000, &floors);
+    assert!(reach.share(Event::Unknown) <= 0.02, "{reach}");
 }
