@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// |---|---|
 /// | input | 64 MiB |
 /// | depth of brackets | 10,000 |
-/// | work | 20,000,000 steps, and 200 more for each piece of input |
+/// | work | 5,000,000 steps, and 200 more for each piece of input |
 ///
 /// A piece of input is a variable, term, field or constraint that the caller writes. A solver
 /// starts each outermost scope with a full budget.
@@ -37,7 +37,7 @@ impl Default for Limits {
 impl Limits {
     /// The default limits.
     pub const fn new() -> Self {
-        Self { input_bytes: 64 << 20, depth: 10_000, base_work: 20_000_000, work_per_input: 200, cancel: None }
+        Self { input_bytes: 64 << 20, depth: 10_000, base_work: 5_000_000, work_per_input: 200, cancel: None }
     }
 
     /// Sets the length of the longest text that is read.

@@ -52,6 +52,8 @@ impl Engine {
         roots: &mut Vec<NodeId>,
     ) -> Result<(), Limit> {
         self.meter.spend(graph.weight())?;
+        let writable = graph.with_writable_bounds(&self.signature);
+        let graph = writable.as_ref().unwrap_or(graph);
         let mut scratch = std::mem::take(&mut self.loaded);
         scratch.copies.reset(graph.states.len(), Progress::NotYet);
         scratch.labels.clear();

@@ -13,7 +13,7 @@ use crate::stack::deeper;
 
 /// A variable for each state, with its bounds, flows and conditionals.
 pub(crate) fn of_graph<O>(scheme: &SchemeData<O>) -> Tree {
-    list(scheme).writer.finish()
+    list(scheme).0.finish()
 }
 
 /// A listing that a text can say: the first root is the type, and each other is mentioned in a constraint.
@@ -25,14 +25,15 @@ pub(crate) struct Listing {
 }
 
 pub(crate) fn with_one_root<O>(scheme: &SchemeData<O>) -> Listing {
-    let States { mut writer, origins, .. } = list(scheme);
+    let (mut writer, origins) = list(scheme);
     let roots = writer.tree.roots.clone();
     writer.tree.roots.split_off(1).into_iter().for_each(|(root, _)| writer.constrain(None, root, root));
     Listing { tree: writer.finish(), roots, sites: origins }
 }
 
-fn list<O>(scheme: &SchemeData<O>) -> States<'_> {
-    let (graph, writer) = (&scheme.graph, Writer::new(&scheme.signature));
+fn list<O>(scheme: &SchemeData<O>) -> (Writer, Vec<(usize, OriginId)>) {
+    let writable = scheme.graph.with_writable_bounds(&scheme.signature);
+    let (graph, writer) = (writable.as_ref().unwrap_or(&scheme.graph), Writer::new(&scheme.signature));
     let mut states = States { writer, graph, labels: &scheme.labels, names: Table::default(), origins: Vec::new() };
     let mut enclosing = Table::<EnclosingId, VarId>::default();
     for root in &graph.roots {
@@ -52,7 +53,7 @@ fn list<O>(scheme: &SchemeData<O>) -> States<'_> {
         states.constrain(state);
         next += 1;
     }
-    states
+    (states.writer, states.origins)
 }
 
 struct States<'a> {

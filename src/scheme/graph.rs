@@ -268,7 +268,8 @@ impl Graph {
             |state: StateId, polarity, kind| (self.states[state].polarity, self.states[state].kind) == (polarity, kind);
         let state_fits = |(id, state): (StateId, &State)| match self.row(id) {
             Some((fields, _)) => {
-                !self.is_linked(id)
+                self.is_row(id)
+                    && !self.is_linked(id)
                     && fields.is_sorted_by(|left, right| left.0 < right.0)
                     && fields.iter().all(|&(_, field)| !self.is_row(field))
                     && self.children(id).all(|child| is(child, state.polarity, state.kind) && self.row(child).is_none())
@@ -281,9 +282,7 @@ impl Graph {
                     && slots.iter().zip(arguments).all(|(slot, &argument)| {
                         is(argument, state.polarity.flipped_if(slot.contravariant), slot.kind)
                             && self.row(argument).is_some() == (slot.sort == Sort::Row)
-                            && (slot.sort == Sort::Row
-                                || !self.is_row(argument)
-                                || self.is_row(id) && signature.symbol_at(bound.symbol).lifts())
+                            && (slot.sort == Sort::Row || !self.is_row(argument) || self.is_row(id))
                     })
             }),
         };

@@ -1,6 +1,7 @@
 //! Schemes as immutable data: the written [`Tree`], and the graph that simplification works on.
 
 pub(crate) mod graph;
+mod lifting;
 mod place;
 pub(crate) mod simplified;
 pub(crate) mod tree;

@@ -98,7 +98,9 @@ impl Canonization<'_> {
 
     #[inline]
     fn push_member(&mut self, state: StateId, label: Option<LabelId>) {
-        self.buffers.members.push(Member { state, label: label.filter(|_| self.old.is_row(state)) });
+        self.buffers
+            .members
+            .push(Member { state, label: label.filter(|_| self.old.is_row(state) && self.old.row(state).is_none()) });
     }
 
     fn single(&mut self, state: StateId, label: Option<LabelId>) -> StateId {

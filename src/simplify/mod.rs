@@ -12,6 +12,7 @@ mod fold;
 mod idle;
 pub(crate) mod implied;
 mod minimize;
+pub(crate) mod order;
 pub(crate) mod partition;
 pub(crate) mod polarity;
 mod reach;

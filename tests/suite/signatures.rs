@@ -121,6 +121,18 @@ fn users_constructors_read_and_print_naturally() {
 }
 
 #[test]
+fn a_symbol_that_does_not_lift_merges_with_one_that_does() {
+    let columns = Parameter::new("columns", Variance::Covariant).of_kind("R").row();
+    let symbols = [new("bag").covariant("item"), new("table").covariant("item").parameter(columns).below("bag")];
+    let signature = with(standard(), symbols).build().unwrap();
+    let printed = simplified_in(&signature, "{Pre 'r} -> {Pre 'x} where 'r <= 'x bag and 'r <= all ((top, Abs) table)");
+    assert_eq!(printed, "{Pre (all ((top, Abs) table) & 'a bag)} -> {Pre 'a}");
+    let mut solver = Solver::<()>::new(&signature);
+    let instance = solver.parse(&printed).map(|scheme| solver.instantiate(&scheme, ())).unwrap().unwrap();
+    assert_eq!(solver.generalize(instance).unwrap().to_string(), printed);
+}
+
+#[test]
 fn aliases_are_read_and_printed() {
     let signature = Signature::standard()
         .with_alias("point", &[], "{x: Pre int; y: Pre int}")

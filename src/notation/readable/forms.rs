@@ -73,6 +73,8 @@ impl Forms {
             form.children = Run::append(&mut forms.children, graph.children(state).map(|child| forms.of_state[child]));
             if graph.row(state).is_some() {
                 (form.head, form.sort) = (Head::Row(state), Sort::Row);
+            } else if graph.bounds_of(state).len() > 1 {
+                forms.spell_out(graph, state);
             } else if graph.children(state).any(|child| graph.is_row(child) && graph.row(child).is_none()) {
                 form.sort = data.sort;
             }
@@ -83,8 +85,23 @@ impl Forms {
         forms
     }
 
+    /// Makes the bound of `state`, which had to be taken apart, the join or meet of its pieces.
+    fn spell_out(&mut self, graph: &Graph, state: StateId) {
+        let (data, mut pieces) = (graph.states[state], Vec::new());
+        for bound in graph.bounds_of(state) {
+            let arguments = bound.arguments.of(&graph.arguments);
+            let varies = arguments.iter().any(|&argument| graph.is_row(argument) && graph.row(argument).is_none());
+            let children = Run::append(&mut self.children, arguments.iter().map(|&argument| self.of_state[argument]));
+            let sort = if varies { Sort::Row } else { Sort::Plain };
+            pieces.push(self.all.push(Form { head: Head::Apply(bound.symbol), children, kind: data.kind, sort }));
+        }
+        let children = Run::append(&mut self.children, pieces);
+        self.all[self.of_bound[state]] =
+            Form { head: Head::Lattice(data.polarity), children, kind: data.kind, sort: data.sort };
+    }
+
     fn choose(&mut self, graph: &Graph, variables: &Variables<'_>, state: StateId) -> FormId {
-        if let Some(name) = variables.name[state] {
+        if let Some(name) = variables.name.get(state).copied().flatten() {
             return Self::of_variable(name);
         } else if !graph.is_linked(state) {
             return self.of_bound[state];

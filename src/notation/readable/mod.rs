@@ -16,7 +16,7 @@ use crate::limits::{Limits, Meter};
 use crate::scheme::graph::{Conditional, Graph, Root};
 use crate::scheme::{Polarity, Scheme, Tree};
 use crate::simplify::implied::Implication;
-use crate::simplify::{Simplifier, Sites};
+use crate::simplify::{Simplifier, Sites, order};
 use emit::{Names, Plan};
 use forms::Forms;
 use variables::Variables;
@@ -48,9 +48,12 @@ impl<O> Scheme<O> {
     pub(crate) fn minimal_graph(&self) -> Graph {
         let (mut graph, mut simplifier, mut meter) = (self.0.graph.clone(), Simplifier::default(), self.meter());
         // If the budget runs out, the steps so far have kept the meaning.
-        if simplifier.reduce(&self.0.signature, &mut graph, Sites::Merge, &mut meter).is_err() || !self.is_closed() {
+        let _ = simplifier.reduce(&self.0.signature, &mut graph, Sites::Merge, &mut meter);
+        if !self.is_closed() {
             separate_enclosing_roots(&mut graph);
-            simplifier.rebuilder.sweep(&mut graph);
+        }
+        if !self.is_closed() || !graph.fields.is_empty() || !graph.conditionals.is_empty() {
+            order::renumber(&mut graph, &mut simplifier.rebuilder);
         }
         graph
     }
@@ -65,6 +68,8 @@ impl<O> Scheme<O> {
         let (signature, labels, graph, mut meter) =
             (&self.0.signature, &self.0.labels, &self.minimal_graph(), self.meter());
         let variables = &Variables::choose(graph, style, &mut Implication::new(signature, graph, &mut meter));
+        let writable = graph.with_writable_bounds(signature);
+        let graph = writable.as_ref().unwrap_or(graph);
         let mut forms = Forms::new(signature, graph, variables);
         if signature.aliases().len() > 0 {
             aliases::abbreviate(signature, graph, labels, &mut forms);

@@ -7,8 +7,8 @@ use super::payload::greatest_failing;
 use crate::index::Run;
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
-use crate::scheme::graph::{Across, Bound, Conditional, StateId, StateShape, lookup};
-use crate::signature::{Sort, SymbolId};
+use crate::scheme::graph::{Across, Bound, Conditional, StateId, lookup};
+use crate::signature::SymbolId;
 use crate::simplify::Sites;
 
 impl Rewriter<'_> {
@@ -109,17 +109,8 @@ impl Rewriter<'_> {
     fn forbid(&mut self, subject: StateId, guard: SymbolId) {
         let signature = self.signature;
         let symbol = greatest_failing(signature, guard, signature.top_of(signature.kind_of(guard)));
-        let start = self.new.arguments.len();
-        for slot in signature.slots(symbol) {
-            let polarity = Polarity::Negative.flipped_if(slot.contravariant);
-            let mut argument = self.new.add_state(polarity, slot.kind, Sort::Plain);
-            if slot.sort == Sort::Row {
-                let tail = std::mem::replace(&mut argument, self.new.add_state(polarity, slot.kind, Sort::Row));
-                self.new.states[argument].shape = StateShape::Row(Run::EMPTY, tail);
-            }
-            self.new.arguments.push(argument);
-        }
-        let arguments = Run::since(start, &self.new.arguments);
-        self.gained.entry(subject).or_default().push(Bound { symbol, arguments, site: None });
+        let bare = Bound { symbol, arguments: Run::EMPTY, site: None };
+        let bound = self.new.with_neutral_rest(signature, Polarity::Negative, bare, &[]);
+        self.gained.entry(subject).or_default().push(bound);
     }
 }
