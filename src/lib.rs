@@ -1,6 +1,8 @@
 //! Subtyping constraints with rows and conditionals.
 
 mod closure;
+#[cfg(feature = "flags")]
+pub mod flags;
 mod index;
 #[cfg(feature = "lang")]
 pub mod lang;
@@ -15,6 +17,8 @@ mod stack;
 #[cfg(feature = "serde")]
 mod store;
 mod subsumption;
+#[cfg(feature = "systems")]
+pub mod systems;
 #[cfg(feature = "testing")]
 pub mod testing;
 

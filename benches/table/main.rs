@@ -4,6 +4,7 @@
 //! table's key or their family's name, as in `cargo bench --bench table -- growth wide`.
 //! `cargo bench --bench table -- print wide 100` prints a workload instead.
 
+mod flags;
 mod measure;
 mod workloads;
 
@@ -22,7 +23,7 @@ struct Table {
     cells: fn(Family, usize, &str) -> io::Result<Vec<String>>,
 }
 
-fn tables() -> [Table; 5] {
+fn tables() -> [Table; 6] {
     let growth_columns = &["time at n", "at 10n", "growth per byte", "memory at n", "at 10n", "growth per byte"];
     let others = ["flags", "flags-in-src", "remy", "hense-smolka", "sizes"];
     [
@@ -53,15 +54,22 @@ fn tables() -> [Table; 5] {
             cells: simplification,
         },
         Table {
-            key: "flags",
-            title: "Simon's flags from n to 10n",
+            key: "unification",
+            title: "The unification-based systems from n to 10n",
             columns: growth_columns,
-            rows: vec![("library", 500, "flags"), ("state", 200, "flags")],
+            rows: others.map(|system| ("library", 500, system)).into_iter().chain([("state", 200, "flags")]).collect(),
             cells: growth,
         },
         Table {
+            key: "unifier",
+            title: "Simon's flags against the same inference without them",
+            columns: flags::COLUMNS,
+            rows: vec![("library", 2000, "flags"), ("state", 2000, "flags")],
+            cells: flags::cost,
+        },
+        Table {
             key: "systems",
-            title: "Each system against `remy`, which is the bare unifier",
+            title: "Each system against `remy`, which is plain ML on this workload",
             columns: &["time", "`remy`", "times as slow"],
             rows: others.into_iter().chain(["src"]).map(|system| ("library", 2000, system)).collect(),
             cells: against_unifier,

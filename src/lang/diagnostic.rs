@@ -35,6 +35,8 @@ pub enum Code {
     Unsupported,
     /// Polymorphic recursion found no fixpoint.
     Diverges,
+    /// In a comparison, the item uses a name that the system did not accept.
+    Depends,
     /// Evaluation met a run-time type error. No accepted program does.
     Stuck,
     /// Evaluation stopped for a reason that types do not rule out, such as `failwith`.
@@ -60,6 +62,7 @@ impl Code {
             Self::Polarity => "polarity",
             Self::Unsupported => "unsupported",
             Self::Diverges => "diverges",
+            Self::Depends => "depends",
             Self::Stuck => "stuck",
             Self::Stopped => "stopped",
             Self::Limit => "limit",

@@ -3,7 +3,7 @@
 mod decode;
 mod diagnostic;
 pub(crate) mod eval;
-mod infer;
+pub(crate) mod infer;
 mod render;
 mod source;
 pub(crate) mod syntax;

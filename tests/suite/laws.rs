@@ -4,9 +4,7 @@
 
 use subrow::testing::{Check, Event, Law, Reach};
 
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
-}
+use crate::seeded::setting;
 
 /// Runs a law, and asserts that each event is reached by at least so many cases in a hundred.
 fn check(law: Law, cases: usize, floors: &[(Event, f64)]) -> Reach {

@@ -10,6 +10,8 @@ mod command_line;
 mod diagnostics;
 #[cfg(feature = "lang")]
 mod evaluation;
+#[cfg(feature = "flags")]
+mod flags;
 #[cfg(feature = "lang")]
 mod inference;
 #[cfg(feature = "testing")]
@@ -23,9 +25,13 @@ mod reading;
 mod saved_files;
 #[cfg(feature = "lang")]
 mod scaling;
+#[cfg(any(feature = "flags", feature = "testing"))]
+mod seeded;
 mod signatures;
 mod solver;
 #[cfg(feature = "serde")]
 mod stored;
 mod subsumption;
 mod support;
+#[cfg(feature = "systems")]
+mod systems;

@@ -1,6 +1,7 @@
 //! The `subrow` command. It reads options and files, calls the library, and prints; it decides nothing about types.
 
 mod check;
+mod compare;
 mod input;
 mod options;
 mod report;
@@ -10,6 +11,7 @@ mod subsumes;
 use std::process::ExitCode;
 
 use clap::Parser;
+use subrow::systems::System;
 
 use crate::options::{Call, Command};
 use crate::report::Report;
@@ -19,6 +21,8 @@ fn main() -> ExitCode {
     let mut report = Report::new(&common);
     let done = match &command {
         Command::Simplify(options) => check::simplify(options, &common, &mut report),
+        Command::Infer(options) if options.system != System::Src => compare::infer(options, &common, &mut report),
+        Command::Compare(options) => compare::compare(options, &common, &mut report),
         Command::Infer(options) => check::infer(options, &common, &mut report),
         Command::Subsumes(options) => subsumes::subsumes(options, &common, &mut report),
         Command::Run(options) => run::run(options, &common, &mut report),

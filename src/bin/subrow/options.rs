@@ -3,8 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use subrow::lang::{Evaluator, Pass};
+use subrow::systems::System;
 use subrow::{Charset, Limits, Style};
 
 const EXAMPLES: &str = "\
@@ -47,6 +49,12 @@ Examples:
   subrow run -e '({a = 1} @ {a = 2}).a'
   subrow run -e '{}.a' --unchecked";
 
+const COMPARE_EXAMPLES: &str = "\
+Examples:
+  subrow compare program.ml --disagree
+  subrow compare -e 'fun r -> if true then {r with a = 1} else r'
+  subrow compare program.ml --format json --totals";
+
 /// Solves and simplifies subtyping constraints with rows and conditionals
 #[derive(Debug, Parser)]
 #[command(version, after_help = EXAMPLES)]
@@ -71,6 +79,9 @@ pub enum Command {
     /// Check a program, then evaluate the items that are accepted
     #[command(after_help = RUN_EXAMPLES)]
     Run(Run),
+    /// Show every item of a program under every type system
+    #[command(after_help = COMPARE_EXAMPLES)]
+    Compare(Compare),
 }
 
 #[derive(Debug, Args)]
@@ -102,6 +113,31 @@ pub struct Infer {
     /// Copy all the constraints of a top-level definition at each use, to see what simplification buys
     #[arg(long, conflicts_with_all = ["until", "trace"])]
     pub no_simplify: bool,
+    /// The type system
+    #[arg(long, default_value_t, value_parser = system_parser())]
+    pub system: System,
+    /// Project a flagged type onto the flags that say that a field is there
+    #[arg(long, requires = "system")]
+    pub presence: bool,
+}
+
+fn system_parser() -> impl TypedValueParser<Value = System> {
+    PossibleValuesParser::new(System::ALL.iter().map(|system| system.as_str())).try_map(|name| name.parse::<System>())
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    #[command(flatten)]
+    pub input: Input,
+    /// Show only the items that one system accepts and another rejects
+    #[arg(long)]
+    pub disagree: bool,
+    /// End JSON output with a line of totals and times, which text always has
+    #[arg(long)]
+    pub totals: bool,
+    /// Leave the times out, so that every run prints the same
+    #[arg(long)]
+    pub no_times: bool,
 }
 
 #[derive(Debug, Args)]

@@ -6,7 +6,7 @@
 
 mod machine;
 mod primitive;
-mod resolve;
+pub(crate) mod resolve;
 mod show;
 mod value;
 

@@ -7,7 +7,7 @@ use crate::lang::Program;
 use crate::lang::syntax::{Expr, ExprId, Head, ItemKind, Name, Pattern, PatternId};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Address {
+pub(crate) enum Address {
     /// No definition of the program: a predefined name, or an unbound one.
     Outside,
     /// The top-level name with this number.
@@ -24,7 +24,7 @@ enum Task {
     Leave(usize),
 }
 
-pub(super) fn resolve(program: &Program<'_>) -> Arena<ExprId, Address> {
+pub(crate) fn resolve(program: &Program<'_>) -> Arena<ExprId, Address> {
     let mut resolver = Resolver {
         program,
         addresses: vec![Address::Outside; program.expr_count()].into(),

@@ -12,7 +12,7 @@ mod matching;
 mod origin;
 mod record;
 mod vocabulary;
-mod written;
+pub(crate) mod written;
 
 pub use checker::{Accepted, Checker, Pass};
 

@@ -12,10 +12,10 @@ use crate::{AnnotationError, Closed, Error, ParseError, ParseErrorKind, Scheme, 
 const LONGEST_QUOTE: usize = 400;
 
 /// Every written scheme of a program, in order. They are read first, since a syntax error rejects the file.
-pub(super) struct Written(Vec<(Span, Result<Tree, Diagnostic>)>);
+pub(crate) struct Written(Vec<(Span, Result<Tree, Diagnostic>)>);
 
 /// The place in the file of a part of the scheme whose text is at `text`.
-fn place(text: Span, part: crate::Span) -> Span {
+pub(crate) fn place(text: Span, part: crate::Span) -> Span {
     Span::from(text.start() + part.range().start..text.start() + part.range().end)
 }
 
@@ -34,7 +34,7 @@ fn unreadable(text: Span, error: &ParseError) -> Diagnostic {
 }
 
 impl Written {
-    pub(super) fn read(program: &Program<'_>, signature: &Signature) -> Result<Self, Diagnostic> {
+    pub(crate) fn read(program: &Program<'_>, signature: &Signature) -> Result<Self, Diagnostic> {
         let source = program.source();
         let read = |&text: &Span| match signature.parse_with(source.slice(text), source.limits()) {
             Err(error) if error.kind() == ParseErrorKind::Syntax => {
@@ -45,7 +45,7 @@ impl Written {
         program.schemes().iter().map(read).collect::<Result<_, _>>().map(Self)
     }
 
-    pub(super) fn tree(&self, text: Span) -> Result<&Tree, Diagnostic> {
+    pub(crate) fn tree(&self, text: Span) -> Result<&Tree, Diagnostic> {
         self.0[self.0.partition_point(|entry| entry.0 < text)].1.as_ref().map_err(Diagnostic::clone)
     }
 }

@@ -41,6 +41,12 @@ impl<'s> Program<'s> {
         })
     }
 
+    /// Whether an item is a lone expression or scheme.
+    #[cfg(feature = "systems")]
+    pub(crate) fn is_lone(&self, item: &Item) -> bool {
+        self.defined(item).all(|ident| &self[ident.name] == LONE_NAME)
+    }
+
     /// Takes one scheme, as a program whose only item declares the name `-`.
     ///
     /// # Errors

@@ -1,0 +1,224 @@
+//! Where the flags of a type lie (Simon, Def. 1). Those of one place are neighbours, in the order in which they print.
+//!
+//! A variable has one flag. A field has "certainly present", then "certainly absent", then the flags of its type. A
+//! row variable is laid out as one more field, which stands for every label that is not listed, and whose type is a
+//! variable. A list has the flags of its elements.
+
+use std::num::NonZeroU32;
+
+use crate::flags::Flag;
+use crate::index::{Arena, Run, id};
+use crate::limits::{Limit, Meter};
+use crate::stack::deeper;
+use crate::systems::domain::{Presence, Step};
+use crate::systems::labels::LabelId;
+use crate::systems::unifier::{Binary, Shape, Ty, Types};
+
+id! {
+    /// The arrangement of the flags of some type.
+    pub(super) Layout
+}
+
+/// The first three of every item.
+impl Layout {
+    /// Of every type without flags.
+    pub(super) const EMPTY: Self = Self(NonZeroU32::MIN);
+    const VARIABLE: Self = Self(NonZeroU32::MIN.saturating_add(1));
+    /// Of a record that lists no field.
+    const ROW: Self = Self(NonZeroU32::MIN.saturating_add(2));
+}
+
+/// The flags of a field that come before those of its type.
+pub(super) const PRESENCE_FLAGS: u32 = 2;
+
+/// The flags of one place.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Site {
+    pub(super) layout: Layout,
+    pub(super) base: u32,
+}
+
+/// A field of a record, or with no label its row variable.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Slot {
+    pub(super) label: Option<LabelId>,
+    /// Its first flag: in a layout, counted from the record's.
+    pub(super) base: u32,
+    content: Layout,
+}
+
+impl Slot {
+    /// The flag which says that the field certainly is as `presence` says.
+    pub(super) fn flag(self, presence: Presence) -> Flag {
+        Flag::new(self.base + u32::from(presence == Presence::Absent))
+    }
+
+    pub(super) fn content(self) -> Site {
+        Site { layout: self.content, base: self.base + PRESENCE_FLAGS }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Form {
+    Empty,
+    Variable,
+    Two {
+        is_arrow: bool,
+        first: Layout,
+        second: Layout,
+    },
+    /// The slots, sorted by label, with the row variable last.
+    Record(Run<Slot>),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Data {
+    form: Form,
+    /// The number of flags. It saturates, at a number that no budget allows.
+    width: u32,
+    /// Whether some flag is in the argument of a function.
+    has_argument: bool,
+}
+
+/// The layouts of the types of one item.
+#[derive(Debug, Default)]
+pub(super) struct Layouts {
+    data: Arena<Layout, Data>,
+    slots: Vec<Slot>,
+    known: Arena<Ty, Option<Layout>>,
+}
+
+impl Layouts {
+    pub(super) fn reset(&mut self, types: &Types) {
+        self.data.clear();
+        self.slots.clear();
+        self.known.reset(types.len(), None);
+        self.data.push(Data { form: Form::Empty, width: 0, has_argument: false });
+        self.data.push(Data { form: Form::Variable, width: 1, has_argument: false });
+        self.record([]);
+    }
+
+    /// The layout of a type that will not change any more.
+    pub(super) fn of(&mut self, ty: Ty, types: &mut Types) -> Result<Layout, Limit> {
+        let ty = types.find(ty);
+        if let Some(layout) = self.known[ty] {
+            return Ok(layout);
+        }
+        let layout = match types.shape(ty) {
+            Shape::Variable | Shape::AbsentRow => Layout::VARIABLE,
+            Shape::Atom(_) => Layout::EMPTY,
+            Shape::Unary(_, element) => deeper(|| self.of(element, types))?,
+            Shape::Binary(constructor, first, second) => {
+                let (first, second) = deeper(|| Ok((self.of(first, types)?, self.of(second, types)?)))?;
+                let (left, right, is_arrow) = (self.data[first], self.data[second], constructor == Binary::Arrow);
+                let has_argument = left.has_argument || right.has_argument || (is_arrow && left.width > 0);
+                match left.width.saturating_add(right.width) {
+                    0 => Layout::EMPTY,
+                    width => self.data.push(Data { form: Form::Two { is_arrow, first, second }, width, has_argument }),
+                }
+            }
+            Shape::Record(..) => {
+                let (entries, _) = types.row(ty)?;
+                types.meter.spend(entries.len())?;
+                let mut fields = Vec::with_capacity(entries.len());
+                for position in 0..entries.len() {
+                    let (label, content) = types.entries(entries)[position];
+                    fields.push((Some(label), deeper(|| self.of(content, types))?));
+                }
+                self.record(fields)
+            }
+        };
+        self.known[ty] = Some(layout);
+        Ok(layout)
+    }
+
+    fn record(&mut self, fields: impl IntoIterator<Item = (Option<LabelId>, Layout)>) -> Layout {
+        let (start, mut width, mut has_argument) = (self.slots.len(), 0, false);
+        for (label, content) in fields.into_iter().chain([(None, Layout::VARIABLE)]) {
+            self.slots.push(Slot { label, base: width, content });
+            width = self.data[content].width.saturating_add(PRESENCE_FLAGS).saturating_add(width);
+            has_argument |= self.data[content].has_argument;
+        }
+        self.data.push(Data { form: Form::Record(Run::since(start, &self.slots)), width, has_argument })
+    }
+
+    pub(super) fn width(&self, layout: Layout) -> u32 {
+        self.data[layout].width
+    }
+
+    pub(super) fn form(&self, layout: Layout) -> Form {
+        self.data[layout].form
+    }
+
+    fn slots_of(&self, layout: Layout) -> &[Slot] {
+        if let Form::Record(slots) = self.form(layout) { slots.of(&self.slots) } else { &[] }
+    }
+
+    /// The slots of a record.
+    pub(super) fn slots(&self, record: Site) -> impl Iterator<Item = Slot> {
+        self.slots_of(record.layout).iter().map(move |slot| Slot { base: record.base + slot.base, ..*slot })
+    }
+
+    /// The slot that holds a label, or with `None` the row variable.
+    pub(super) fn slot(&self, record: Site, label: Option<LabelId>) -> Slot {
+        let slots = self.slots_of(record.layout);
+        let is_before = |slot: &Slot| slot.label.is_some() && (label.is_none() || slot.label < label);
+        let slot = slots[slots.partition_point(is_before)];
+        debug_assert_eq!(slot.label, label, "unification has listed every label that is used");
+        Slot { base: record.base + slot.base, ..slot }
+    }
+
+    pub(super) fn part(&self, whole: Site, step: Step) -> Site {
+        match (step, self.form(whole.layout)) {
+            (Step::Field(label), _) => self.slot(whole, Some(label)).content(),
+            (Step::Rest, _) => Site { layout: Layout::ROW, base: self.slot(whole, None).base },
+            (Step::First, Form::Two { first, .. }) => Site { layout: first, base: whole.base },
+            (Step::Second, Form::Two { first, second, .. }) => {
+                Site { layout: second, base: whole.base + self.width(first) }
+            }
+            (Step::First | Step::Second, _) => whole,
+        }
+    }
+
+    /// Calls `each` with the offset of every flag, and whether Def. 1 negates it.
+    #[inline]
+    pub(super) fn for_each_flag(
+        &self,
+        layout: Layout,
+        meter: &mut Meter,
+        mut each: impl FnMut(u32, bool),
+    ) -> Result<(), Limit> {
+        let Data { width, has_argument, .. } = self.data[layout];
+        meter.spend(width as usize)?;
+        if has_argument {
+            return self.visit(Site { layout, base: 0 }, false, meter, &mut each);
+        }
+        (0..width).for_each(|offset| each(offset, false));
+        Ok(())
+    }
+
+    fn visit(
+        &self,
+        site: Site,
+        negated: bool,
+        meter: &mut Meter,
+        each: &mut dyn FnMut(u32, bool),
+    ) -> Result<(), Limit> {
+        let data = self.data[site.layout];
+        if !data.has_argument {
+            (site.base..site.base + data.width).for_each(|offset| each(offset, negated));
+            return Ok(());
+        }
+        meter.spend(1)?;
+        deeper(|| {
+            if let Form::Two { is_arrow, .. } = data.form {
+                self.visit(self.part(site, Step::First), negated != is_arrow, meter, each)?;
+                return self.visit(self.part(site, Step::Second), negated, meter, each);
+            }
+            self.slots(site).try_for_each(|slot| {
+                (slot.base..slot.base + PRESENCE_FLAGS).for_each(|offset| each(offset, negated));
+                self.visit(slot.content(), negated, meter, each)
+            })
+        })
+    }
+}

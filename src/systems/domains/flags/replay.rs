@@ -1,0 +1,233 @@
+//! Turns the events of an item into clauses, and projects them at the end of each definition.
+//!
+//! Flags and clauses are stacks. A definition's own flags come first and those of its body above them, so closing it
+//! eliminates the top of the stack, at a cost that does not depend on what encloses it.
+
+use rustc_hash::FxHashSet;
+
+use super::backend::Backend;
+use super::explain::{Cause, Reason, Reasons};
+use super::layout::{Layout, Layouts, Site};
+use super::scheme::{Expansion, FlagScheme};
+use crate::flags::{Flag, Formula, Literal};
+use crate::index::{Arena, Id};
+use crate::lang::Span;
+use crate::limits::{Limit, Meter};
+use crate::stack::deeper;
+use crate::systems::domain::{Checked, Definition, Event, Parts, Place};
+use crate::systems::labels::Labels;
+use crate::systems::unifier::{Ty, Types};
+
+/// The clauses of the open definitions, each with its reason.
+#[derive(Debug, Default)]
+pub(super) struct Clauses {
+    pub(super) formula: Formula,
+    pub(super) reasons: Vec<Reason>,
+}
+
+impl Clauses {
+    #[inline]
+    pub(super) fn add(&mut self, clause: impl IntoIterator<Item = Literal>, reason: Reason) {
+        self.formula.add(clause);
+        self.reasons.resize(self.formula.len(), reason);
+    }
+
+    /// What holds at `to` must hold at `from`, and the reverse in the argument of a function; or else `unless` holds.
+    #[inline]
+    pub(super) fn flow(
+        &mut self,
+        [from, to]: [Site; 2],
+        unless: Option<Flag>,
+        reason: Reason,
+        layouts: &Layouts,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        debug_assert_eq!(layouts.width(from.layout), layouts.width(to.layout));
+        layouts.for_each_flag(from.layout, meter, |offset, negated| {
+            let [from, to] = [from, to].map(|site| Literal::new(Flag::new(site.base + offset), negated));
+            self.add([from, !to].into_iter().chain(unless.map(Literal::from)), reason);
+        })
+    }
+
+    fn truncate(&mut self, len: usize) {
+        self.formula.truncate(len);
+        self.reasons.truncate(len);
+    }
+}
+
+pub(super) struct Replay {
+    backend: Backend,
+    pub(super) schemes: Parts<FlagScheme>,
+    pub(super) layouts: Layouts,
+    pub(super) sites: Arena<Place, Site>,
+    pub(super) clauses: Clauses,
+    pub(super) reasons: Reasons,
+    expansion: Expansion,
+    /// The number of flags in use.
+    flags: u32,
+}
+
+/// What a replay reads, and the position of its next event.
+struct Item<'a> {
+    events: &'a [Event],
+    next: usize,
+    /// How many definitions are open.
+    depth: usize,
+    types: &'a mut Types,
+    labels: &'a Labels,
+}
+
+impl Replay {
+    pub(super) fn new(backend: Backend) -> Self {
+        let (schemes, layouts, sites, clauses, reasons, expansion) = Default::default();
+        Self { backend, schemes, layouts, sites, clauses, reasons, expansion, flags: 0 }
+    }
+
+    pub(super) fn item(&mut self, events: &[Event], types: &mut Types, labels: &Labels) -> Checked {
+        self.layouts.reset(types);
+        self.sites.reset(events.len(), Site { layout: Layout::EMPTY, base: 0 });
+        self.clauses.truncate(0);
+        self.reasons.start_item();
+        self.flags = 0;
+        self.run(&mut Item { events, next: 0, depth: 0, types, labels })
+    }
+
+    /// Replays up to the end of what is open.
+    fn run(&mut self, item: &mut Item<'_>) -> Checked {
+        while let Some(&event) = item.events.get(item.next) {
+            let place = Place::new(item.next);
+            item.next += 1;
+            item.types.meter.spend(1)?;
+            match event {
+                Event::New(ty) => self.sites[place] = self.allocate(ty, item.types)?,
+                Event::Part(whole, step) => self.sites[place] = self.layouts.part(self.sites[whole], step),
+                Event::Use { definition, ty, at } => {
+                    self.sites[place] = self.allocate(ty, item.types)?;
+                    self.instantiate(definition, self.sites[place], at, &mut item.types.meter)?;
+                }
+                Event::Flow { from, to, through } if self.sites[from].layout != Layout::EMPTY => {
+                    let reason = through.map_or(Reason::NONE, |at| self.reasons.through(at));
+                    let sites = [self.sites[from], self.sites[to]];
+                    self.clauses.flow(sites, None, reason, &self.layouts, &mut item.types.meter)?;
+                }
+                Event::Flow { .. } => {}
+                Event::Define { definition, ty } => {
+                    deeper(|| self.define(definition, ty, item))?;
+                    self.release(definition);
+                }
+                Event::Group { first, count } => {
+                    deeper(|| self.group(first.index()..first.index() + count as usize, item))?
+                }
+                Event::Ascribe { checked, ty, declared, at } => self.ascribe(checked, ty, declared, at, item)?,
+                Event::End => break,
+                _ => self.record(event, item.types)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn allocate(&mut self, ty: Ty, types: &mut Types) -> Result<Site, Limit> {
+        let site = Site { layout: self.layouts.of(ty, types)?, base: self.flags };
+        let width = self.layouts.width(site.layout);
+        types.meter.spend(width as usize)?;
+        self.flags += width;
+        Ok(site)
+    }
+
+    fn instantiate(&mut self, definition: Definition, site: Site, at: Span, meter: &mut Meter) -> Result<(), Limit> {
+        let scheme = &self.schemes[definition];
+        if scheme.formula.is_empty() || site.layout == Layout::EMPTY {
+            return Ok(());
+        }
+        let (through, Clauses { formula, reasons }) = (self.reasons.through(at), &mut self.clauses);
+        self.expansion.expand(scheme, site, &self.layouts, meter, formula, |formula, reason| {
+            reasons.resize(formula.len(), self.reasons.used(reason, through));
+        })
+    }
+
+    /// Replays the definition that the last event opened. Returns whether its formula has changed.
+    fn define(&mut self, definition: Definition, ty: Ty, item: &mut Item<'_>) -> Checked<bool> {
+        let (from, site) = (self.clauses.formula.len(), self.allocate(ty, item.types)?);
+        let first_local = self.flags as usize;
+        self.sites[Place::new(item.next - 1)] = site;
+        item.depth += 1;
+        self.run(item)?;
+        item.depth -= 1;
+
+        let meter = &mut item.types.meter;
+        let formula = self.backend.project(&self.clauses.formula, from, first_local..self.flags as usize, meter)?;
+        let mut reasons = self.reasons.of_projection(&formula, &self.clauses, from, self.flags, item.labels, meter)?;
+        self.clauses.truncate(from);
+        self.flags = site.base;
+        if item.depth == 0 {
+            reasons.iter_mut().for_each(|reason| *reason = self.reasons.keep(*reason));
+        }
+        let scheme = FlagScheme::new(site, formula, reasons, &self.layouts, meter)?;
+        Ok(self.schemes.replace(definition, scheme).formula != self.schemes[definition].formula)
+    }
+
+    /// Moves the clauses of a definition that are on enclosing flags alone out of it. They hold even if it is not used.
+    fn release(&mut self, definition: Definition) {
+        let scheme = &mut self.schemes[definition];
+        let is_own = |clause: &[Literal]| clause.last().is_some_and(|literal| literal.flag().number() >= scheme.base);
+        if !scheme.formula.clauses().all(is_own) {
+            let mut own = Clauses::default();
+            for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
+                (if is_own(clause) { &mut own } else { &mut self.clauses }).add(clause.iter().copied(), reason);
+            }
+            (scheme.formula, scheme.reasons) = (own.formula, own.reasons);
+        }
+    }
+
+    /// Mycroft's iteration on the formulas, from `true`. They only get stronger, over a fixed set of flags.
+    ///
+    /// That needs them whole until the end: a clause on enclosing flags may stand for one that it has subsumed.
+    fn group(&mut self, members: std::ops::Range<usize>, item: &mut Item<'_>) -> Checked {
+        let (start, definitions) = (item.next, members.clone().map(Definition::new));
+        definitions.clone().for_each(|member| self.schemes[member] = FlagScheme::default());
+        let is_recursion =
+            |event: &Event| matches!(event, Event::Use { definition, .. } if members.contains(&definition.index()));
+        loop {
+            let mut has_changed = false;
+            while let Event::Define { definition, ty } = item.events[item.next] {
+                item.next += 1;
+                has_changed |= self.define(definition, ty, item)?;
+            }
+            if !(has_changed && item.events[start..item.next].iter().any(is_recursion)) {
+                break;
+            }
+            item.next = start;
+        }
+        item.next += 1;
+        definitions.for_each(|member| self.release(member));
+        Ok(())
+    }
+
+    /// Each clause of `checked` must follow from those of `declared`, or else hold by its enclosing flags alone.
+    fn ascribe(&mut self, checked: Definition, ty: Ty, declared: Definition, at: Span, item: &mut Item<'_>) -> Checked {
+        let (scheme, mut granted) = (&self.schemes[checked], Formula::new());
+        let site = Site { layout: self.layouts.of(ty, item.types)?, base: scheme.base };
+        let meter = &mut item.types.meter;
+        self.expansion.expand(&self.schemes[declared], site, &self.layouts, meter, &mut granted, |_, _| {})?;
+        // No flag occurs both ways, so a clause follows only from one that it contains. Those have two literals at most.
+        let granted: FxHashSet<&[Literal]> = granted.clauses().collect();
+        for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
+            let (enclosing, own) =
+                clause.split_at(clause.partition_point(|literal| literal.flag().number() < site.base));
+            meter.spend(own.len() * own.len())?;
+            let is_granted = |(position, &first): (usize, &Literal)| {
+                granted.contains(&[first][..])
+                    || own[position..].iter().any(|&other| granted.contains(&[first, other][..]))
+            };
+            if own.iter().enumerate().any(is_granted) {
+                continue;
+            }
+            if enclosing.is_empty() {
+                return Err(self.reasons.refute_annotation(reason, at, item.labels).into());
+            }
+            let reason = self.reasons.origin(Cause::Annotation, None, at);
+            self.clauses.add(enclosing.iter().copied(), reason);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,181 @@
+//! The formula of a definition, and its expansion onto an instance (Simon, Def. 2 and Fig. 4).
+//!
+//! The flags of type and row variables in one clause all belong to the same variable. So the clause is copied once for
+//! each label that its row variable came to stand for, and once for each flag of the type that its variable became.
+
+use super::explain::Reason;
+use super::layout::{Form, Layouts, PRESENCE_FLAGS, Site, Slot};
+use crate::flags::{Flag, Formula, Literal};
+use crate::index::Run;
+use crate::limits::{Limit, Meter};
+use crate::stack::deeper;
+use crate::systems::domain::{Presence, Step};
+use crate::systems::labels::LabelId;
+
+/// One node of a layout, in prefix order.
+#[derive(Clone, Copy, Debug)]
+enum Bone {
+    Empty,
+    Variable,
+    Two,
+    /// Its fields follow, and then [`Bone::Row`].
+    Record,
+    Field(LabelId),
+    Row,
+}
+
+/// The flags of a definition's type, and a formula over them and those of enclosing places, which are below them.
+///
+/// No flag occurs both plain and negated, so the formula always has a model.
+#[derive(Debug, Default)]
+pub(super) struct FlagScheme {
+    /// The first flag of the type.
+    pub(super) base: u32,
+    skeleton: Vec<Bone>,
+    pub(super) formula: Formula,
+    /// One for each clause.
+    pub(super) reasons: Vec<Reason>,
+}
+
+impl FlagScheme {
+    pub(super) fn new(
+        site: Site,
+        formula: Formula,
+        reasons: Vec<Reason>,
+        layouts: &Layouts,
+        meter: &mut Meter,
+    ) -> Result<Self, Limit> {
+        let mut scheme = Self { base: site.base, skeleton: Vec::new(), formula, reasons };
+        if !scheme.formula.is_empty() {
+            scheme.skeleton.reserve(2 * layouts.width(site.layout) as usize);
+            scheme.add_bones(site, layouts, meter)?;
+        }
+        Ok(scheme)
+    }
+
+    fn add_bones(&mut self, site: Site, layouts: &Layouts, meter: &mut Meter) -> Result<(), Limit> {
+        meter.spend(1)?;
+        match layouts.form(site.layout) {
+            Form::Empty => self.skeleton.push(Bone::Empty),
+            Form::Variable => self.skeleton.push(Bone::Variable),
+            Form::Two { .. } => {
+                self.skeleton.push(Bone::Two);
+                let mut halves = [Step::First, Step::Second].into_iter();
+                deeper(|| halves.try_for_each(|step| self.add_bones(layouts.part(site, step), layouts, meter)))?;
+            }
+            Form::Record(_) => {
+                self.skeleton.push(Bone::Record);
+                for (label, content) in layouts.slots(site).filter_map(|slot| Some((slot.label?, slot.content()))) {
+                    self.skeleton.push(Bone::Field(label));
+                    deeper(|| self.add_bones(content, layouts, meter))?;
+                }
+                self.skeleton.push(Bone::Row);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What one flag of a scheme has become in an instance.
+#[derive(Clone, Copy, Debug)]
+enum Target {
+    /// A flag of a listed field.
+    Flag(Flag),
+    /// The flags of the type that a variable stands for.
+    Type(Site),
+    /// One flag in each of the slots that a row variable stands for.
+    Presence(Run<Slot>, Presence),
+    /// The flags of the type in each of those slots.
+    Contents(Run<Slot>),
+}
+
+/// The buffers of an expansion, kept for the next one.
+#[derive(Debug, Default)]
+pub(super) struct Expansion {
+    targets: Vec<Target>,
+    slots: Vec<Slot>,
+    /// The slots that the open records have not listed.
+    unlisted: Vec<Slot>,
+}
+
+impl Expansion {
+    /// Adds the clauses of `scheme`, for its instance at `site`. After each of its clauses, tells `copied` the reason.
+    pub(super) fn expand(
+        &mut self,
+        scheme: &FlagScheme,
+        site: Site,
+        layouts: &Layouts,
+        meter: &mut Meter,
+        out: &mut Formula,
+        mut copied: impl FnMut(&Formula, Reason),
+    ) -> Result<(), Limit> {
+        meter.spend(scheme.skeleton.len() + scheme.formula.len())?;
+        self.targets.clear();
+        self.slots.clear();
+        self.align(&mut scheme.skeleton.iter(), site, layouts);
+        let target = |literal: &Literal| match literal.flag().number().checked_sub(scheme.base) {
+            Some(own) => self.targets[own as usize],
+            None => Target::Flag(literal.flag()),
+        };
+        for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
+            let rows = clause.iter().find_map(|literal| match target(literal) {
+                Target::Presence(slots, _) | Target::Contents(slots) => Some(slots.len()),
+                Target::Flag(_) | Target::Type(_) => None,
+            });
+            for row in 0..rows.unwrap_or(1) {
+                meter.spend(clause.len() / 2)?;
+                let in_row = |literal| match target(literal) {
+                    Target::Presence(slots, presence) => Err(slots.of(&self.slots)[row].flag(presence)),
+                    Target::Contents(slots) => Ok(slots.of(&self.slots)[row].content()),
+                    Target::Type(site) => Ok(site),
+                    Target::Flag(flag) => Err(flag),
+                };
+                let mut copy = |offset, negated| {
+                    out.add(clause.iter().map(|literal| match in_row(literal) {
+                        Ok(site) => literal.moved_to(Literal::new(Flag::new(site.base + offset), negated)),
+                        Err(flag) => literal.moved_to(flag),
+                    }));
+                };
+                match clause.iter().find_map(|literal| in_row(literal).ok()) {
+                    Some(site) => {
+                        meter.spend(layouts.width(site.layout) as usize * (clause.len() / 4))?;
+                        layouts.for_each_flag(site.layout, meter, copy)?;
+                    }
+                    None => copy(0, false),
+                }
+            }
+            copied(out, reason);
+        }
+        Ok(())
+    }
+
+    /// Finds the targets of the flags of one type of the skeleton, whose instance is at `site`.
+    fn align(&mut self, bones: &mut std::slice::Iter<'_, Bone>, site: Site, layouts: &Layouts) {
+        match bones.next() {
+            Some(Bone::Variable) => self.targets.push(Target::Type(site)),
+            Some(Bone::Two) => deeper(|| {
+                self.align(bones, layouts.part(site, Step::First), layouts);
+                self.align(bones, layouts.part(site, Step::Second), layouts);
+            }),
+            Some(Bone::Record) => {
+                let start = self.unlisted.len();
+                for slot in layouts.slots(site) {
+                    if matches!(bones.as_slice().first(), Some(&Bone::Field(label)) if Some(label) == slot.label) {
+                        bones.next();
+                        self.targets
+                            .extend((0..PRESENCE_FLAGS).map(|offset| Target::Flag(Flag::new(slot.base + offset))));
+                        deeper(|| self.align(bones, slot.content(), layouts));
+                    } else {
+                        self.unlisted.push(slot);
+                    }
+                }
+                let end = bones.next();
+                debug_assert!(matches!(end, Some(Bone::Row)), "an instance lists every label that its scheme does");
+                let slots = Run::append(&mut self.slots, self.unlisted.drain(start..));
+                self.targets.extend([Presence::Present, Presence::Absent].map(|each| Target::Presence(slots, each)));
+                self.targets.push(Target::Contents(slots));
+            }
+            Some(Bone::Empty | Bone::Field(_) | Bone::Row) | None => {}
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The list of systems, and inference under any one of them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::domain::Domain;
+use super::domains::{Backend, Flags, HenseSmolka, Remy, Sizes, Unflagged};
+use super::typing::{Form, Typing};
+use super::walk::Walk;
+use crate::lang::{Accepted, Checker, Diagnostic, Program};
+use crate::{Signature, Style};
+
+/// A type system for the reference language. It displays and parses as its name on the command line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum System {
+    /// Pottier's subtyping with rows and conditional constraints.
+    #[default]
+    Src,
+    /// Simon's unification with a Boolean formula over flags.
+    Flags,
+    /// The same, with the formula solved and simplified by SRC.
+    FlagsInSrc,
+    /// Flags that are unified with `Pre` and `Abs`.
+    Remy,
+    /// Hense and Smolka's open and closed records, over regular trees.
+    HenseSmolka,
+    /// Simon's bit vectors, with affine equations between their sizes.
+    Sizes,
+}
+
+impl System {
+    /// Every system, in the order of a comparison.
+    pub const ALL: &[Self] = &[Self::Src, Self::Flags, Self::FlagsInSrc, Self::Remy, Self::HenseSmolka, Self::Sizes];
+
+    /// Its name, such as `flags-in-src`.
+    pub const fn as_str(self) -> &'static str {
+        match self {
+            Self::Src => "src",
+            Self::Flags => "flags",
+            Self::FlagsInSrc => "flags-in-src",
+            Self::Remy => "remy",
+            Self::HenseSmolka => "hense-smolka",
+            Self::Sizes => "sizes",
+        }
+    }
+}
+
+impl fmt::Display for System {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+/// A name that no [`System`] has.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("no system is called `{}`; there are {}", .0.escape_debug(), System::ALL.iter().map(|system| system.as_str()).collect::<Vec<_>>().join(", "))]
+pub struct UnknownSystem(String);
+
+impl FromStr for System {
+    type Err = UnknownSystem;
+
+    fn from_str(name: &str) -> Result<Self, UnknownSystem> {
+        Self::ALL.iter().copied().find(|system| system.as_str() == name).ok_or_else(|| UnknownSystem(name.to_owned()))
+    }
+}
+
+/// Each name of a program, with its typing or its error.
+pub(super) type Outcomes<'p> = Box<dyn Iterator<Item = (&'p str, Result<Typing, Diagnostic>)> + 'p>;
+
+/// Checks the items of a program as they are asked for, and yields each name that they define, in order.
+///
+/// The names of a rejected item all get its first error, and stand for a value of every type from then on. Each item
+/// has the budget of the source's [`Limits`](crate::Limits).
+///
+/// # Errors
+/// The first syntax error in the text of a scheme.
+pub fn infer<'p>(
+    system: System,
+    program: &'p Program<'p>,
+) -> Result<impl Iterator<Item = (&'p str, Result<Typing, Diagnostic>)>, Diagnostic> {
+    infer_in_style(system, program, Style::Constraints)
+}
+
+pub(super) fn infer_in_style<'p>(
+    system: System,
+    program: &'p Program<'p>,
+    style: Style,
+) -> Result<Outcomes<'p>, Diagnostic> {
+    let domain: Box<dyn Domain> = match system {
+        System::Src => {
+            let typing = move |accepted: Accepted| {
+                let tree = accepted.tree(style);
+                Typing(Form::Subtyping(tree.to_string(), tree.size()))
+            };
+            let checker = Checker::new(program, &Signature::standard())?;
+            return Ok(Box::new(checker.map(move |(name, answer)| (name, answer.map(typing)))));
+        }
+        System::Flags => Box::new(Flags::new(Backend::default())),
+        System::FlagsInSrc => Box::new(Flags::new(Backend::in_src(program.source().limits()))),
+        System::Remy => Box::new(Remy),
+        System::HenseSmolka => Box::new(HenseSmolka),
+        System::Sizes => Box::new(Sizes::default()),
+    };
+    unify(system, domain, program)
+}
+
+/// The type terms of [`System::Flags`] with no flags, so that a benchmark can tell what those cost. It is not sound.
+#[doc(hidden)]
+pub fn infer_without_flags<'p>(
+    program: &'p Program<'p>,
+) -> Result<impl Iterator<Item = (&'p str, Result<Typing, Diagnostic>)>, Diagnostic> {
+    unify(System::Flags, Box::new(Unflagged), program)
+}
+
+fn unify<'p>(system: System, domain: Box<dyn Domain>, program: &'p Program<'p>) -> Result<Outcomes<'p>, Diagnostic> {
+    let mut walk = Walk::new(program, system.as_str(), domain)?;
+    Ok(Box::new(program.items().iter().flat_map(move |item| {
+        let mut typings = walk.item(item).map(Vec::into_iter);
+        program.defined(item).filter_map(move |ident| {
+            let typing = typings.as_mut().map(Iterator::next).map_err(|error| error.clone());
+            Some((&program[ident.name], typing.transpose()?))
+        })
+    })))
+}
