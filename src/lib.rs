@@ -1,4 +1,55 @@
-//! Subtyping constraints with rows and conditionals.
+//! Solves and simplifies subtyping constraints with rows and conditional constraints: the system SRC of François
+//! Pottier's "A Versatile Constraint-Based Type Inference System".
+//!
+//! It is for people who write type checkers. Declare your type constructors, add constraints, and get back a small,
+//! readable type scheme, or an error that explains itself.
+//!
+//! ```
+//! use subrow::{Signature, Solver};
+//!
+//! // fun x -> succ x
+//! let mut solver = Solver::new(&Signature::standard());
+//! let x = solver.variable();
+//! let int = solver.term("int", &[])?;
+//! solver.subtype(x, int, "the argument of succ")?;
+//! let function = solver.term("->", &[x, int])?;
+//! assert_eq!(solver.generalize(function)?.to_string(), "int -> int");
+//! # Ok::<(), subrow::Error<&str>>(())
+//! ```
+//!
+//! Constraints can be read from text too:
+//!
+//! ```
+//! let text = "'r -> 'c where 'r <= {x: Pre 'a; Any} and 'r <= {y: Pre 'b; Any} and 'a <= 'c and 'b <= 'c";
+//! let scheme = subrow::Signature::standard().parse(text)?.simplify()?;
+//! assert_eq!(scheme.to_string(), "{x: Pre 'a; y: Pre 'a; Any} -> 'a");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The [tutorial] builds a whole checker.
+//!
+//! | to | see |
+//! |---|---|
+//! | declare constructors, their order and aliases | [`Signature`], [`Constructor`] |
+//! | add constraints, generalize and instantiate | [`Solver`] |
+//! | explain a failure | [`Error`], [`Clash`] |
+//! | print, walk, compare or store a scheme | [`Scheme`], [`Tree`], [`Style`] |
+//! | run one pass at a time | [`Closed`] |
+//! | bound or cancel the work | [`Limits`] |
+//!
+//! # Features
+//!
+//! With `default-features = false` you get the core alone.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `serde` | storing schemes and signatures; errors as data |
+//! | `toml` | signature files |
+//! | `testing` | generators and laws, to check a signature of your own |
+//! | `lang` | the reference language |
+//! | `flags` | Simon's Boolean domain, and its encoding into SRC |
+//! | `systems` | the other type systems, for comparison |
+//! | `cli`, the default | the `subrow` command, and all of the above but `testing` |
 
 mod closure;
 #[cfg(feature = "flags")]
@@ -32,3 +83,11 @@ pub use signature::{
 };
 pub use solver::{Canonical, Clash, Closed, Collected, Error, Minimal, Misuse, Side, Snapshot, Solver, Step, Trigger};
 pub use subsumption::{AnnotationError, Subsumption};
+
+#[cfg(any(doc, doctest))]
+#[doc = include_str!("../docs/tutorial.md")]
+pub mod tutorial {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
