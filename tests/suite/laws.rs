@@ -44,7 +44,8 @@ fn each_pass_keeps_the_denotation() {
 
 #[test]
 fn simplified_schemes_are_stable() {
-    check(Law::Stability, 4000, &[(Event::Satisfiable, 60.0)]);
+    let reach = check(Law::Stability, 4000, &[(Event::Satisfiable, 60.0)]);
+    assert!(reach.share(Event::ChangesAgain) <= 0.005, "{reach}");
 }
 
 #[cfg(feature = "lang")]

@@ -1,6 +1,6 @@
 //! Theorems 2 to 5: closure decides satisfiability, and nothing that is done to a scheme changes its denotation.
 
-use super::{Property, Trial, Verdict, ensure, limits, read_back};
+use super::{Property, Trial, Verdict, ensure, has_conditional, limits, read_back};
 use crate::notation::Style;
 use crate::scheme::{Scheme, Span, Tree};
 use crate::solver::{Closed, Error};
@@ -30,8 +30,7 @@ fn solving(tree: &Tree, trial: &mut Trial) -> Verdict {
     ensure!(simplified.is_some() == is_satisfiable, "only the reference finds that satisfiable is {is_satisfiable}");
     trial.events.extend(events_of(&expected));
     let Some(simplified) = simplified else { return Ok(()) };
-    let written = simplified.tree(Style::Constraints);
-    trial.note(Event::KeepsConditional, written.constraints().any(|constraint| constraint.guard.is_some()));
+    trial.note(Event::KeepsConditional, has_conditional(&simplified.tree(Style::Constraints)));
     ensure!(expected.solution_satisfies(), "the solution of theorem 2 does not satisfy the constraints");
     let instance = expected.instance().ok_or("a satisfiable scheme has no instance")?;
     ensure!(expected.contains(&instance), "the scheme lacks its own instance `{instance}`");
@@ -70,7 +69,10 @@ fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
     trial.note(Event::Satisfiable, true);
     let written = read_back(tree.signature(), &first.tree(Style::Constraints))?;
     let again = simplify(&written)?.ok_or_else(|| format!("`{written}` is unsatisfiable"))?.tree(Style::Constraints);
-    ensure!(again.size() == written.size(), "`{written}` simplifies again, to `{again}`");
+    // Conditionals are rewritten under a bound on effort, so a second try may end elsewhere.
+    let changes = again.to_string() != written.to_string();
+    ensure!(!changes || has_conditional(&written), "`{written}` simplifies again, to `{again}`");
+    trial.note(Event::ChangesAgain, changes);
     let stored = serde_json::to_string(&first).map_err(|error| format!("`{first}` is not stored: {error}"))?;
     let loaded: Scheme<Span> =
         serde_json::from_str(&stored).map_err(|error| format!("`{first}` is not loaded: {error}"))?;

@@ -1,6 +1,7 @@
 //! A solver that tries things and undoes them gives the answers of one that never tried.
 
 use super::{Property, Trial, Verdict, ensure, limits};
+use crate::index::Id;
 use crate::notation::Style;
 use crate::scheme::{Polarity, Tree, Ty};
 use crate::signature::terms::VarData;
@@ -39,7 +40,7 @@ impl Subject {
     fn add(&mut self, tree: &Tree) -> Result<Ty, Error> {
         let variables = tree.terms.vars.values().iter().step_by(2).enumerate();
         let share = |(position, variable): (usize, &VarData)| {
-            let of_kind = &self.shared[crate::index::Id::index(variable.kind)];
+            let of_kind = &self.shared[variable.kind.index()];
             (variable.name.to_string(), of_kind[usize::from(variable.sort == Sort::Row)][position % SHARED])
         };
         let bindings: Vec<(String, Ty)> = variables.map(share).collect();
@@ -58,10 +59,16 @@ impl Subject {
         for _ in 0..=trial.dice.below(8) {
             // Any of these may fail, with a clash or a stale handle, and must then change nothing.
             let outcome = match trial.dice.below(10) {
-                0 => Ok(inner.push(self.solver.snapshot())),
+                0 => {
+                    inner.push(self.solver.snapshot());
+                    continue;
+                }
                 1 => inner.pop().map_or(Ok(()), |snapshot| self.solver.rollback(snapshot)),
                 2 => inner.pop().map_or(Ok(()), |snapshot| self.solver.commit(snapshot)),
-                3 => Ok(self.solver.enter_scope()),
+                3 => {
+                    self.solver.enter_scope();
+                    continue;
+                }
                 4 | 5 if self.solver.depth() > depth => made.last().copied().map_or(Ok(()), |ty| {
                     let scheme = self.solver.generalize(ty)?;
                     self.solver.instantiate(&scheme, ()).map(|ty| made.push(ty))

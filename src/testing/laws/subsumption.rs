@@ -113,7 +113,7 @@ fn extremes(signature: &Signature, like: &Ground) -> impl Iterator<Item = Ground
 
 #[cfg(all(test, feature = "lang"))]
 mod tests {
-    use super::super::programs::infer;
+    use super::super::{has_conditional, programs::infer};
     use super::*;
     use crate::testing::{Expression, Reach};
 
@@ -123,7 +123,7 @@ mod tests {
         let mut reach = Reach::default();
         while reach.cases() < 4000 {
             let Ok(inferred) = infer(&Expression::with_let(&mut trial.dice)).unwrap() else { continue };
-            let is_conditional = inferred.constraints().any(|constraint| constraint.guard.is_some());
+            let is_conditional = has_conditional(&inferred);
             let changed = edits::with_symbol_changed(&mut trial.dice, &inferred).filter(is_satisfiable);
             // Schemes without a conditional are the easy ones, and would be nearly all.
             let Some(changed) = changed.filter(|_| is_conditional || trial.dice.chance(15)) else { continue };
