@@ -135,6 +135,9 @@ fn nested(n: usize) -> String {
 
 /// A record of `n` fields goes through `n` concatenations, each of whose conditionals holds at every label.
 fn guards(n: usize) -> String {
-    let (big, layers) = (record(n, |i| format!("f{i} = {i}")), each(0..n, |i| format!("  @ {{g{i} = {i}}}\n")));
+    let (big, layers) = (
+        record(n, |i| format!("f{i} = {i}")),
+        each(0..n, |i| format!("  @ (if true then {{g{i} = {i}}} else {{}})\n")),
+    );
     format!("let big = {big}\nlet layer = fun base -> base\n{layers}let result = (layer big).f0\n")
 }

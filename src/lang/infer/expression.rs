@@ -84,6 +84,7 @@ impl Inference<'_> {
                 Expr::Fun(..) => self.function(expr)?,
                 Expr::Binary { operator: Operator::Pair, .. } => self.tuple(expr)?,
                 Expr::Binary { operator: Operator::Cons, .. } => self.prepending(expr)?,
+                Expr::Binary { .. } if self.as_update(expr).is_some() => self.updates(expr)?,
                 Expr::Binary { .. } => self.operations(expr)?,
                 Expr::Record(fields) => self.record(span, &program[fields])?,
                 Expr::With(..) | Expr::Without(..) => self.updates(expr)?,

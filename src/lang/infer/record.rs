@@ -4,10 +4,10 @@ use super::origin::Role;
 use super::vocabulary::Word;
 use super::{Inference, Typed};
 use crate::lang::Span;
-use crate::lang::syntax::{Expr, ExprId, Field};
+use crate::lang::syntax::{Expr, ExprId, Field, Ident, Operator};
 use crate::{Sort, Ty};
 
-impl Inference<'_> {
+impl<'p> Inference<'p> {
     /// `r.a.b` is `r <= {a: Pre {b: Pre result; Any}; Any}`.
     pub(super) fn selection(&mut self, mut expr: ExprId, target: Option<Ty>) -> Typed<Ty> {
         let result = self.or_fresh(target);
@@ -39,27 +39,38 @@ impl Inference<'_> {
         Ok(())
     }
 
-    /// A nest of `with` and `without` around `old` is `old <= {l1: Any; …; 'r}`, and has the type `{l1: …; …; 'r}`.
+    /// The record that `expr` changes, with the fields that it sets and those that it removes.
+    ///
+    /// `r @ {a = e}` is `{r with a = e}`: a literal decides both conditionals of `@` at every label.
+    pub(super) fn as_update(&self, expr: ExprId) -> Option<(ExprId, &'p [Field], &'p [Ident])> {
+        let program = self.program;
+        match program[expr] {
+            Expr::With(old, fields) => Some((old, &program[fields], &[])),
+            Expr::Without(old, labels) => Some((old, &[], &program[labels])),
+            Expr::Binary { operator: Operator::Override, left, right, .. } => match program[right] {
+                Expr::Record(fields) => Some((left, &program[fields], &[])),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// A nest of updates around `old` is `old <= {l1: Any; …; 'r}`, and has the type `{l1: …; …; 'r}`.
     pub(super) fn updates(&mut self, whole: ExprId) -> Typed<Ty> {
         let (program, outermost, base, mut old) = (self.program, self.chain.len(), self.fields.len(), whole);
         let mut span = program.span(whole);
-        while let Expr::With(inner, _) | Expr::Without(inner, _) = program[old] {
+        while let Some((inner, ..)) = self.as_update(old) {
             self.chain.push(old);
             (span, old) = (program.span(old), inner);
         }
         let found = self.infer(old)?;
         while self.chain.len() > outermost
-            && let Some(update) = self.chain.pop()
+            && let Some((_, added, removed)) = self.chain.pop().and_then(|update| self.as_update(update))
         {
-            match program[update] {
-                Expr::Without(_, labels) => {
-                    for label in &program[labels] {
-                        let absent = self.term(Word::Absent, &[], Role::Removal.at(label.span))?;
-                        self.fields.push((label.name, absent));
-                    }
-                }
-                Expr::With(_, fields) => self.push_present(&program[fields])?,
-                _ => {}
+            self.push_present(added)?;
+            for label in removed {
+                let absent = self.term(Word::Absent, &[], Role::Removal.at(label.span))?;
+                self.fields.push((label.name, absent));
             }
         }
         // The last update of a label is the one that counts.

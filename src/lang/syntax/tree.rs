@@ -88,12 +88,6 @@ pub(crate) enum Operator {
     Send,
 }
 
-impl Operator {
-    pub(crate) fn text(self) -> &'static str {
-        [",", "||", "&&", "=", "<>", "<", "<=", ">", ">=", "@", "@@", "^", "::", "+", "-", "*", "#"][self as usize]
-    }
-}
-
 /// A name where it is written.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ident {
