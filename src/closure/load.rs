@@ -79,6 +79,8 @@ impl Engine {
             bound.get(var).copied().flatten().unwrap_or_else(|| self.variable(data.kind, data.sort))
         };
         let variables: Arena<VarId, NodeId> = terms.vars.iter().map(fresh).collect();
+        // The tree's own row variables lack the labels in front of them, but the caller's need not.
+        let has_open_tails = bound.values().iter().flatten().any(|&node| self.nodes[node].sort == Sort::Row);
         let (mut nodes, mut list, mut fields) = (Arena::<TermId, NodeId>::default(), Vec::new(), Vec::new());
         for (term, &data) in terms.data.iter() {
             let (origin, before) = (origin_of(term), self.nodes.len() + self.fields.len());
@@ -95,7 +97,11 @@ impl Engine {
                     fields.extend(
                         listed.of(&terms.fields).iter().map(|(it, field)| (self.intern_shared(it), nodes[*field])),
                     );
-                    self.overriding_row(&fields, nodes[tail])
+                    if has_open_tails {
+                        self.overriding_row(&fields, nodes[tail])
+                    } else {
+                        self.row(fields.drain(..), nodes[tail])
+                    }
                 }
                 TermData::Uniform(inner) | TermData::Kinded(inner, _) | TermData::Alias(_, _, inner) => nodes[inner],
                 TermData::Join(members) | TermData::Meet(members) => {

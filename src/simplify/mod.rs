@@ -19,6 +19,7 @@ mod reach;
 mod rebuild;
 mod uniform;
 
+use self::conclusions::Step;
 use crate::limits::{Limit, Meter};
 use crate::scheme::graph::Graph;
 use crate::signature::Signature;
@@ -97,24 +98,27 @@ impl Simplifier {
         meter: &mut Meter,
     ) -> Result<(), Limit> {
         self.tidy(signature, graph, sites, meter)?;
-        let mut latest: Option<Graph> = None;
+        let (mut latest, mut first) = (None::<Graph>, Step::Decompose);
         for _ in 0..MOST_REWRITES {
             let current = latest.as_ref().unwrap_or(graph);
             if current.conditionals.is_empty() || current.weight() > ALLOWANCE + 2 * graph.weight() {
                 break;
             }
-            let attempt = meter.attempt(REWRITE_EFFORT * (ALLOWANCE + current.weight()), |meter| {
-                let Some(mut rewritten) = conclusions::rewrite(signature, current, sites, meter)? else {
+            let before = current.weight();
+            let attempt = meter.attempt(REWRITE_EFFORT * (ALLOWANCE + before), |meter| {
+                let Some((step, mut new)) = conclusions::rewrite(signature, current, first, sites, meter)? else {
                     return Ok(None);
                 };
-                self.canonize(signature, &mut rewritten, meter)?;
-                self.tidy(signature, &mut rewritten, sites, meter)?;
-                Ok(Some(rewritten))
+                self.canonize(signature, &mut new, meter)?;
+                self.tidy(signature, &mut new, sites, meter)?;
+                Ok(Some((step, new)))
             })?;
-            match attempt.flatten() {
-                Some(rewritten) if rewritten.weight() <= graph.weight() => (*graph, latest) = (rewritten, None),
-                Some(rewritten) => latest = Some(rewritten),
-                None => break,
+            let Some((step, new)) = attempt.flatten() else { break };
+            // A step that gains nothing may be going round in a circle, so the others come first.
+            first = if new.weight() < before { Step::Decompose } else { step.next() };
+            latest = Some(new);
+            if let Some(lighter) = latest.take_if(|new| new.weight() <= graph.weight()) {
+                *graph = lighter;
             }
         }
         Ok(())

@@ -179,6 +179,17 @@ fn rewriting_that_runs_away_is_given_up() {
 }
 
 #[test]
+fn a_conclusion_that_feeds_its_subject_is_simplified_at_once() {
+    for text in [
+        "{'a} -> bot where all 'd <= 'a and Pre <= 'a ? 'a <= (a: 'd; Bot)",
+        "{x: 'a} -> 'b -> {x: 'a} * 'b where 'a <= Either 'b and Abs <= 'a ? 'b <= 'b and Pre <= 'a ? Pre 'b <= 'a",
+    ] {
+        let once = simplified(text);
+        assert_eq!(simplified(&once), once);
+    }
+}
+
+#[test]
 fn conditionals_that_share_a_side_are_gathered() {
     assert_eq!(
         simplified("[K: 'f] -> 'a -> 'b -> 'c where Pre <= 'f ? 'a <= 'c and Pre <= 'f ? 'b <= 'c"),

@@ -15,17 +15,49 @@ use crate::limits::{Limit, Meter};
 use crate::scheme::graph::{Across, Bound, Conditional, Flow, Graph, StateId};
 use crate::signature::Signature;
 
-/// Returns the rewritten graph, or `None` if no step applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    Decompose,
+    Trim,
+    Reassemble,
+    Gather,
+}
+
+impl Step {
+    pub(super) fn next(self) -> Self {
+        match self {
+            Self::Decompose => Self::Trim,
+            Self::Trim => Self::Reassemble,
+            Self::Reassemble => Self::Gather,
+            Self::Gather => Self::Decompose,
+        }
+    }
+}
+
+/// Tries each step, starting with `first`. Returns the one that applies and its result, or `None` if none does.
 pub(super) fn rewrite(
     signature: &Signature,
     old: &Graph,
+    first: Step,
     sites: Sites,
     meter: &mut Meter,
-) -> Result<Option<Graph>, Limit> {
-    let mut rewriter = Rewriter { signature, old, new: old.clone(), gained: Table::default() };
-    let changed =
-        rewriter.decompose(sites, meter)? || rewriter.trim(meter)? || rewriter.reassemble(meter)? || rewriter.gather();
-    Ok(changed.then(|| rewriter.finish()))
+) -> Result<Option<(Step, Graph)>, Limit> {
+    let (mut rewriter, mut step) = (Rewriter { signature, old, new: old.clone(), gained: Table::default() }, first);
+    loop {
+        let changed = match step {
+            Step::Decompose => rewriter.decompose(sites, meter)?,
+            Step::Trim => rewriter.trim(meter)?,
+            Step::Reassemble => rewriter.reassemble(meter)?,
+            Step::Gather => rewriter.gather(),
+        };
+        if changed {
+            return Ok(Some((step, rewriter.finish())));
+        }
+        step = step.next();
+        if step == first {
+            return Ok(None);
+        }
+    }
 }
 
 struct Rewriter<'a> {
