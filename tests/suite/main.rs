@@ -20,6 +20,7 @@ mod limits;
 #[cfg(feature = "testing")]
 mod model;
 mod passes;
+mod public_api;
 mod reading;
 #[cfg(feature = "cli")]
 mod saved_files;
