@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::error::Error as StdError;
 
-use subrow::{Error, Polarity, Scheme, Signature, Solver, Ty};
+use subrow::{Error, Polarity, Scheme, Signature, Solver, Style, Ty};
 
 /// The origin of a type. An editor would use a file and a range; here it is the text of the expression.
 type Place = String;
@@ -71,7 +71,8 @@ impl<'a> Check<'a> {
     /// The type of `definition`, and within it that of the expression at `cursor`.
     fn hover(mut self, definition: &Expr, cursor: &str) -> Result<String, Error<Place>> {
         let ty = self.infer(definition, &[])?;
-        let (scheme, inner) = self.solver.generalize_with(ty, &[(self.types[cursor], Polarity::Positive)])?;
+        let (scheme, inner) =
+            self.solver.generalize_with(ty, &[(self.types[cursor], Polarity::Positive)], Style::default())?;
         Ok(format!("{scheme}, with {cursor} : {}", inner[0]))
     }
 }

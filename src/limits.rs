@@ -145,6 +145,11 @@ impl Meter {
         &self.limits
     }
 
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+        self.renew();
+    }
+
     /// All the steps counted so far.
     pub(crate) fn spent(&self) -> u64 {
         self.spent

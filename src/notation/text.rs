@@ -169,7 +169,7 @@ impl Tree {
 /// Writes the scheme on one line.
 impl fmt::Display for Tree {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Walk::new(self, Flat::new(formatter, Charset::Ascii)).scheme().result
+        formatter.pad(&Walk::new(self, Flat::new(String::new(), Charset::Ascii)).scheme().out)
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::graph::{EnclosingId, Graph, OriginId};
 use crate::index::{Arena, id};
-use crate::signature::{Label, Signature, SymbolId};
+use crate::signature::{Label, Signature, Symbol, SymbolId};
 
 id!(
     /// A node of a solver's constraint graph.
@@ -35,8 +35,8 @@ pub(crate) enum Provenance<O> {
 
 /// A simplified, satisfiable type scheme, whose bounds remember origins of type `O`.
 ///
-/// It is immutable, cheap to clone, and can be shared between threads. Any solver whose signature
-/// [extends](Signature::extends) the scheme's can instantiate it, if it [is closed](Self::is_closed). It displays in
+/// It is immutable, cheap to clone, and can be shared between threads. If it [is closed](Self::is_closed), any
+/// solver can instantiate it whose signature has its symbols from the same declarations. It displays in
 /// the default [`Style`](crate::Style), on one line.
 pub struct Scheme<O = ()>(pub(crate) Arc<SchemeData<O>>);
 
@@ -51,6 +51,20 @@ pub(crate) struct SchemeData<O> {
     pub(crate) enclosing: Arena<EnclosingId, Ty>,
     /// The one instance that serves all uses, if nothing can flow into the scheme but from enclosing variables.
     pub(crate) shared: Option<Ty>,
+}
+
+impl<O> SchemeData<O> {
+    /// The symbols that it or its origins mention, and the least of each kind that it does.
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = &Symbol> {
+        let (signature, graph) = (&self.signature, &self.graph);
+        let merged = self.origins.values().iter().flat_map(|origin| match origin {
+            Provenance::Merged(parts) => &parts[..],
+            Provenance::At(_) => &[],
+        });
+        let kinds = graph.states.values().iter().map(|state| signature.bottom_of(state.kind));
+        let used = graph.bounds.iter().map(|it| it.symbol).chain(graph.conditionals.iter().map(|it| it.guard));
+        used.chain(merged.map(|part| part.0)).chain(kinds).map(|symbol| signature.symbol_at(symbol))
+    }
 }
 
 impl<O> Clone for Scheme<O> {

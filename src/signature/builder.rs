@@ -24,6 +24,10 @@ pub(crate) const KEYWORDS: [&str; 6] = ["all", "and", "as", "let", "val", "where
 ///
 /// A name is an identifier, or one of `->`, `*`, `{}` and `[]`, which keep their usual notation. Unless it is
 /// ordered further, the symbol lies directly between the least and the greatest symbol of its kind.
+///
+/// Two ordered symbols compare the parameters that have the **same name**, and no others. To put `vec` below `list`,
+/// call its parameter `element`; [`Signature::standard`] lists the standard names. A kind has one symbol of each name,
+/// so give the types of modules names of their own, such as `M_t`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Constructor {
     pub(crate) name: Arc<str>,
@@ -172,6 +176,7 @@ impl SignatureBuilder {
         let mut draft = Draft::new(&base, &declarations);
         draft.declare(&declarations)?;
         let mut tables = draft.tables;
+        #[cfg(feature = "serde")]
         tables.steps.push(Arc::new(declarations));
         validate::lattices(&base.0, &tables)?;
         let is_prime = |symbol: &Symbol| tables.order.is_prime(symbol.id(), symbol.kind().bottom());

@@ -60,6 +60,7 @@ struct Tables {
     primes: Arena<SymbolId, bool>,
     aliases: Arena<AliasId, Arc<Alias>>,
     /// The builder of each step from the empty signature to this one.
+    #[cfg(feature = "serde")]
     steps: Vec<Arc<builder::Declarations>>,
     lineage: Vec<Fingerprint>,
 }
@@ -82,6 +83,9 @@ impl Signature {
     }
 
     /// Starts a signature on top of this one. Schemes over this one are valid over the result.
+    ///
+    /// So an extension cannot change a join or a meet: it cannot put a new supertype above both `int` and `string`.
+    /// For that, build a new signature, and move schemes to it with [`Scheme::with_signature`](crate::Scheme::with_signature).
     pub fn extend(&self) -> SignatureBuilder {
         SignatureBuilder::new(self.clone())
     }
@@ -127,7 +131,7 @@ impl Signature {
         Some(self.symbol_at(self.top_of(kind.find(self)?.id())))
     }
 
-    /// Whether `lower` is `upper` or below it.
+    /// Whether `lower` is `upper` or below it. It is not if either is unknown, or their kinds differ.
     pub fn is_below(&self, lower: impl AsSymbol, upper: impl AsSymbol) -> bool {
         self.same_kind(lower, upper).is_some_and(|(lower, upper)| self.leq(lower, upper))
     }
@@ -230,7 +234,9 @@ impl Signature {
         let (name, kind) = (self.symbol_at(guard), self.symbol_at(guard).kind());
         let primes = self.symbols().filter(|symbol| symbol.kind() == kind && self.is_prime(*symbol));
         let advice = match primes.map(|symbol| format!("`{symbol}`")).collect::<Vec<_>>() {
-            primes if primes.is_empty() => format!("kind `{kind}` has no prime symbol"),
+            primes if primes.is_empty() => format!(
+                "kind `{kind}` has no prime symbol, but each symbol above the least is prime in a kind that is one chain"
+            ),
             primes => format!("the primes of kind `{kind}` are {}", primes.join(", ")),
         };
         format!("`{name}` is not prime, so it cannot be a guard; {advice}")
@@ -259,6 +265,7 @@ impl Signature {
 
 impl std::fmt::Debug for Signature {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_tuple("Signature").field(&self.0.steps).finish()
+        let names: Vec<String> = self.symbols().map(|symbol| format!("{}.{symbol}", symbol.kind())).collect();
+        write!(formatter, "Signature({})", names.join(" "))
     }
 }

@@ -10,6 +10,14 @@ impl Signature {
     /// | `N`, ordinary types | `bot` < `int` `bool` `string` `unit` `bits` `list` `*` `->` `{}` `[]` < `top` |
     /// | `R`, the fields of the records `{}` | `Bot` < `Abs`, `Pre` < `Either` < `Any` |
     /// | `V`, the fields of the variants `[]` | `Abs` < `Pre` < `Any` |
+    ///
+    /// | symbol | parameters |
+    /// |---|---|
+    /// | `list` | `element` |
+    /// | `*` | `first`, `second` |
+    /// | `->` | `argument`, which is contravariant, and `result` |
+    /// | `{}`, `[]` | the rows `fields` and `cases` |
+    /// | `Pre`, `Either` | `content` |
     pub fn standard() -> Self {
         let row = |name, kind| Parameter::new(name, Variance::Covariant).of_kind(kind).row();
         let field = |name, kind| Constructor::new(name).of_kind(kind).covariant("content").prefix();

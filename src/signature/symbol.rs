@@ -232,6 +232,29 @@ impl sealed::Sealed for &str {
     }
 }
 
+impl sealed::Sealed for &String {
+    fn spelling(&self) -> &str {
+        self
+    }
+
+    fn is_name(&self) -> bool {
+        true
+    }
+}
+
+impl sealed::Sealed for (&str, &str) {
+    fn spelling(&self) -> &str {
+        self.1
+    }
+}
+
+/// The name of a kind, and of a symbol in it.
+impl AsSymbol for (&str, &str) {
+    fn find<'s>(&self, signature: &'s Signature) -> Option<&'s Symbol> {
+        signature.symbol_in(self.0, self.1)
+    }
+}
+
 /// Gives a handle equality, hashing and printing, and a trait for arguments that are the handle or its name.
 macro_rules! handle {
     ($handle:ident, $as_handle:ident, $doc:literal, $by_name:ident, $by_id:ident) => {
@@ -242,6 +265,12 @@ macro_rules! handle {
         }
 
         impl $as_handle for &str {
+            fn find<'s>(&self, signature: &'s Signature) -> Option<&'s $handle> {
+                signature.$by_name(self)
+            }
+        }
+
+        impl $as_handle for &String {
             fn find<'s>(&self, signature: &'s Signature) -> Option<&'s $handle> {
                 signature.$by_name(self)
             }
@@ -297,4 +326,10 @@ macro_rules! handle {
 }
 
 handle!(Kind, AsKind, "A `&Kind`, or its name.", kind, kind_at);
-handle!(Symbol, AsSymbol, "A `&Symbol`, or its name as [`Signature::symbol`] finds it.", symbol, symbol_at);
+handle!(
+    Symbol,
+    AsSymbol,
+    "A `&Symbol`, its name, or the names of its kind and itself: `(\"R\", \"Pre\")`.",
+    symbol,
+    symbol_at
+);

@@ -31,14 +31,16 @@ pub enum Error<O = ()> {
 #[non_exhaustive]
 pub enum Misuse {
     /// A type, or a variable that a scheme mentions, is from another solver, a closed scope or an undone snapshot.
-    #[error("this type belongs to another solver, a closed scope or a snapshot that was rolled back")]
+    #[error(
+        "this type, or one that the scheme mentions, belongs to another solver, a closed scope or a snapshot that was rolled back"
+    )]
     StaleType,
     /// A snapshot is from another solver, or has ended with an older snapshot or with its scope.
     #[error("this snapshot belongs to another solver, or has ended with an older snapshot or with its scope")]
     StaleSnapshot,
     /// The solver's signature does not extend the one that it must.
     #[error(
-        "the signatures are incompatible: the new one does not extend the old; `Scheme::with_signature` can move a scheme"
+        "the signatures are incompatible: they come from different declarations; `Scheme::with_signature` moves a scheme"
     )]
     Signature,
     /// A scheme cannot move to a signature in which this symbol is missing or different.
@@ -48,10 +50,10 @@ pub enum Misuse {
     #[error("constraint {0} has an origin but no bound")]
     NoBound(usize),
     /// The signature has no symbol of this name.
-    #[error("the signature has no symbol `{}`", .0.escape_debug())]
+    #[error("`{}` is not a symbol of this signature; for an alias, use `Solver::instantiate_tree`", .0.escape_debug())]
     UnknownSymbol(String),
     /// Several kinds have a symbol of this name.
-    #[error("several kinds have a symbol `{0}`; choose one with `Signature::symbol_in`")]
+    #[error("several kinds have a symbol `{0}`; give the kind too, as in `(\"K\", \"{0}\")`")]
     AmbiguousSymbol(String),
     /// The signature has no kind of this name.
     #[error("the signature has no kind `{}`", .0.escape_debug())]
@@ -60,7 +62,7 @@ pub enum Misuse {
     #[error("the scheme has no variable `'{}`", .0.escape_debug())]
     UnknownVariable(String),
     /// The symbol was given this wrong number of arguments.
-    #[error("`{symbol}` has {count} parameters, but was given {found} arguments", symbol = .0, count = .0.parameters().len(), found = .1)]
+    #[error("wrong number of arguments: `{symbol}` takes {count}, not {found}", symbol = .0, count = .0.parameters().len(), found = .1)]
     Arity(Symbol, usize),
     /// A type has the second kind where the first is needed.
     #[error("a type of kind `{0}` is needed, but one of kind `{1}` was given")]
@@ -104,7 +106,7 @@ impl<O> Clash<O> {
         &self.upper
     }
 
-    /// Where the two stand inside the types that were compared, outermost step first.
+    /// Where the two stand inside the types that were compared to bring them together, outermost step first.
     pub fn path(&self) -> &[Step] {
         &self.path
     }

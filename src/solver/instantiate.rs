@@ -8,8 +8,8 @@ use crate::index::Arena;
 use crate::scheme::graph::OriginId;
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Scheme, Span, Tree, Ty};
-use crate::signature::Sort;
 use crate::signature::terms::{VarId, VarName};
+use crate::signature::{AsSymbol, Sort};
 
 /// A scheme without variables that is heavier than this is not copied for each use.
 const HEAVY: usize = 64;
@@ -44,9 +44,14 @@ impl<O: Clone> Solver<O> {
         Ok(ty)
     }
 
+    fn knows_symbols_of(&self, scheme: &SchemeData<O>) -> bool {
+        self.signature().extends(&scheme.signature)
+            || scheme.symbols().all(|symbol| symbol.find(self.signature()).is_some())
+    }
+
     /// Copies a graph and ties it to the enclosing variables. Returns its first root.
     pub(super) fn load(&mut self, scheme: &SchemeData<O>, origin: Option<OriginId>) -> Result<NodeId, Error<O>> {
-        if !self.signature().extends(&scheme.signature) {
+        if !self.knows_symbols_of(scheme) {
             return Err(Misuse::Signature.into());
         }
         let placement = Placement { labels: &scheme.labels, first_origin: self.origins.next_id(), origin };

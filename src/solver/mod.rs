@@ -89,8 +89,14 @@ impl<O: Clone> Solver<O> {
         &self.engine.signature
     }
 
-    pub(crate) fn limits(&self) -> &Limits {
+    /// The limits.
+    pub fn limits(&self) -> &Limits {
         self.engine.meter.limits()
+    }
+
+    /// Goes on under other limits, with a full budget. After a cancellation, give it a new [`Cancel`](crate::Cancel).
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.engine.meter.set_limits(limits);
     }
 
     /// Goes on under a larger signature, as when the program declares a type. All types and schemes stay valid. A
@@ -124,6 +130,8 @@ impl<O: Clone> Solver<O> {
 
     /// Adds `guard <= subject ? lower <= upper`: once the head of `subject` is at least `guard`, `lower <= upper`.
     /// Among rows it holds label by label.
+    ///
+    /// A kind with three unrelated symbols has no prime. To test a numeric tower, make it a kind of its own.
     ///
     /// # Errors
     ///

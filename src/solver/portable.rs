@@ -24,18 +24,6 @@ pub(crate) enum PortableOrigin<O> {
 }
 
 impl<O> Scheme<O> {
-    /// The symbols that it or its origins mention, and the least of each kind that it does.
-    pub(crate) fn symbols(&self) -> impl Iterator<Item = &Symbol> {
-        let (signature, graph) = (self.signature(), &self.0.graph);
-        let merged = self.0.origins.values().iter().flat_map(|origin| match origin {
-            Provenance::Merged(parts) => &parts[..],
-            Provenance::At(_) => &[],
-        });
-        let kinds = graph.states.values().iter().map(|state| signature.bottom_of(state.kind));
-        let used = graph.bounds.iter().map(|it| it.symbol).chain(graph.conditionals.iter().map(|it| it.guard));
-        used.chain(merged.map(|part| part.0)).chain(kinds).map(|symbol| signature.symbol_at(symbol))
-    }
-
     pub(crate) fn portable(&self) -> Result<Portable<&O>, Misuse> {
         if !self.is_closed() {
             return Err(Misuse::OpenScheme);
@@ -63,7 +51,7 @@ impl<O: Clone> Scheme<O> {
     /// place in the order of those symbols; [`Misuse::OpenScheme`]; [`Error::Limit`].
     pub fn with_signature(&self, signature: &Signature) -> Result<Self, Error<O>> {
         let mut pairs = Table::<&Symbol, &Symbol>::default();
-        for own in self.symbols() {
+        for own in self.0.symbols() {
             let differs = || Misuse::Incompatible(own.clone());
             if pairs.contains_key(own) {
                 continue;

@@ -74,19 +74,20 @@ impl<O: Clone> Solver<O> {
     }
 
     /// Like [`generalize`](Self::generalize), and also returns the type at each of `roots` as it stands within `ty`,
-    /// as an editor shows it. An expression is positive, and so is a parameter if you want the type of its uses.
+    /// as an editor shows it. An expression is positive. A parameter is negative, to show what the function needs of it.
     ///
-    /// The trees name their variables alike, and each has the constraints that bear on its own.
+    /// The roots are simplified together, so their trees name variables alike, and each has the constraints that bear on
+    /// its own. Name an expression inside an inner `let` when that scope is closed, since its type is stale afterwards.
     ///
     /// ```
-    /// use subrow::{Polarity, Signature, Solver};
+    /// use subrow::{Polarity, Signature, Solver, Style};
     ///
     /// // fun x -> (x, x)
     /// let mut solver = Solver::<()>::new(&Signature::standard());
     /// let x = solver.variable();
     /// let body = solver.term("*", &[x, x])?;
     /// let function = solver.term("->", &[x, body])?;
-    /// let (scheme, inner) = solver.generalize_with(function, &[(body, Polarity::Positive)])?;
+    /// let (scheme, inner) = solver.generalize_with(function, &[(body, Polarity::Positive)], Style::default())?;
     /// assert_eq!(scheme.to_string(), "'a -> 'a * 'a");
     /// assert_eq!(inner[0].to_string(), "'a * 'a");
     /// # Ok::<(), subrow::Error>(())
@@ -95,10 +96,15 @@ impl<O: Clone> Solver<O> {
     /// # Errors
     ///
     /// As for [`generalize`](Self::generalize).
-    pub fn generalize_with(&mut self, ty: Ty, roots: &[(Ty, Polarity)]) -> Result<(Scheme<O>, Vec<Tree>), Error<O>> {
+    pub fn generalize_with(
+        &mut self,
+        ty: Ty,
+        roots: &[(Ty, Polarity)],
+        style: Style,
+    ) -> Result<(Scheme<O>, Vec<Tree>), Error<O>> {
         let all: Vec<_> = std::iter::once((ty, Polarity::Positive)).chain(roots.iter().copied()).collect();
         let together = self.simplify(&all)?;
-        Ok((self.generalize(ty)?, together.trees(Style::Constraints).split_off(1)))
+        Ok((self.generalize(ty)?, together.trees(style).split_off(1)))
     }
 
     /// The simplified scheme of several roots at once, as the current scope stands. It closes nothing.

@@ -35,7 +35,7 @@ impl<O: Serialize> Serialize for Scheme<O> {
             PortableOrigin::At(origin) => (constraint, OriginEntry::At(origin)),
             PortableOrigin::Merged(parts) => (constraint, OriginEntry::Merged(parts)),
         };
-        let steps = self.symbols().map(|symbol| symbol.step() + 1).max().unwrap_or(1);
+        let steps = self.0.symbols().map(|symbol| symbol.step() + 1).max().unwrap_or(1);
         let signature = StoredSignature::new(self.signature(), steps);
         StoredScheme {
             version: Version,

@@ -84,6 +84,17 @@ fn a_host_cancels_a_running_call() {
     assert_eq!(running.join().unwrap(), Some(Limit::Cancelled));
 }
 
+#[test]
+fn a_solver_goes_on_after_a_cancellation() {
+    let cancel = Cancel::new();
+    let mut solver = Solver::<()>::with_limits(&Signature::standard(), Limits::new().with_cancel(cancel.clone()));
+    let x = solver.variable();
+    cancel.cancel();
+    assert_eq!(solver.generalize(x).unwrap_err(), Error::Limit(Limit::Cancelled));
+    solver.set_limits(Limits::new());
+    assert_eq!(solver.generalize(x).unwrap().to_string(), "bot");
+}
+
 /// The steps that `work` takes at size `10 * n`, over ten times those at size `n`.
 fn growth(n: usize, work: fn(&mut Solver<&'static str>, usize) -> subrow::Ty) -> f64 {
     let steps = |n| {

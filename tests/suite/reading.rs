@@ -20,7 +20,7 @@ fn bad_schemes_get_a_place_and_a_cause() {
         ("(int :: Q)", Unbound, "Q", "no kind `Q`"),
         ("list", Kind, "list", "takes 1 argument, not 0"),
         ("(-int +int) list", Kind, "(-int +int) list", "not invariant"),
-        ("{a: int}", Kind, "int", "`int` has kind `N`, but kind `R` is needed"),
+        ("{a: int}", Kind, "int", "`int` has kind `N`, but kind `R` is needed here, such as `Pre …`"),
         ("'a -> {a: 'a}", Kind, "'a", "kind"),
         ("[Either int]", Kind, "Either int", "`Either` has kind `R`, but kind `V` is needed"),
         ("{'r} -> {a: 'r}", Sort, "'r", "`'r` is a row here, and a plain type elsewhere"),

@@ -99,7 +99,11 @@ fn schemes_survive_an_extension() {
 
     let other = standard().symbol(new("nat")).build().unwrap();
     assert_eq!(solver.set_signature(&other), Err(Error::Misuse(Misuse::Signature)));
-    assert_eq!(Solver::new(&other).instantiate(&scheme, ()), Err(Error::Misuse(Misuse::Signature)));
+    assert!(Solver::new(&other).instantiate(&scheme, ()).is_ok());
+    assert_eq!(
+        Solver::new(&other).instantiate(&solver.parse("nat").unwrap(), ()),
+        Err(Error::Misuse(Misuse::Signature))
+    );
     assert!(matches!(solver.term(other.symbol("nat").unwrap(), &[]), Err(Error::Misuse(Misuse::UnknownSymbol(_)))));
 }
 

@@ -101,9 +101,9 @@ fn mistakes_are_errors() {
         misuse(solver.simplify(&[])),
     ];
     let expected = [
-        "the signature has no symbol `lisp`",
-        "several kinds have a symbol `Pre`; choose one with `Signature::symbol_in`",
-        "`->` has 2 parameters, but was given 1 arguments",
+        "`lisp` is not a symbol of this signature; for an alias, use `Solver::instantiate_tree`",
+        "several kinds have a symbol `Pre`; give the kind too, as in `(\"K\", \"Pre\")`",
+        "wrong number of arguments: `->` takes 2, not 1",
         "the signature has no kind `Q`",
         "a type of kind `N` is needed, but one of kind `R` was given",
         "a plain type is needed, but a row was given",
@@ -188,7 +188,9 @@ fn several_roots_and_several_schemes() {
     let schemes = solver.generalize_all(&roots).unwrap();
     assert_eq!(format!("{}; {}", schemes[0], schemes[1]), "'a -> 'a; '_a list");
     solver.rollback(snapshot).unwrap();
-    let (_, inner) = solver.generalize_with(function, &[(y, Polarity::Positive), (x, Polarity::Negative)]).unwrap();
+    let (_, inner) = solver
+        .generalize_with(function, &[(y, Polarity::Positive), (x, Polarity::Negative)], Style::Constraints)
+        .unwrap();
     assert_eq!(format!("{}; {}", inner[0], inner[1]), "'a where 'a <= bool; {f: Pre 'a; Any} where 'a <= bool");
 }
 

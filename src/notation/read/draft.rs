@@ -74,7 +74,8 @@ impl<'a> Draft<'a> {
     }
 
     fn unbound(&mut self, name: &str, at: Span) -> TermId {
-        let message = format!("`{name}` is not a type constructor of this signature");
+        let hint = if name.chars().count() == 1 { format!("; a variable is written `'{name}`") } else { String::new() };
+        let message = format!("`{name}` is not a type constructor of this signature{hint}");
         self.refuse(ParseError::new(ParseErrorKind::Unbound, at, message))
     }
 

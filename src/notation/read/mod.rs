@@ -12,7 +12,7 @@ use crate::index::Arena;
 use crate::limits::{Limits, Meter};
 use crate::scheme::{Polarity, Span, Tree};
 use crate::signature::terms::{TermData, TermId};
-use crate::signature::{KindId, Signature};
+use crate::signature::{Fixity, KindId, Signature, Symbol};
 use draft::Draft;
 pub use error::{ParseError, ParseErrorKind};
 
@@ -89,6 +89,12 @@ fn kind_error(tree: &Tree, Conflict { found, expected }: &Conflict) -> ParseErro
         _ => "this".to_owned(),
     };
     let message = format!("{subject} has kind {}, but kind {} is needed here", names(&found.1), names(&expected.1));
+    // The usual mistake is a type where a field is needed.
+    let is_wrapper = |it: &&Symbol| {
+        expected.1 == [it.kind_id()] && matches!(it.slots(), [slot] if found.1 == [slot.kind] && it.lifts())
+    };
+    let example = tree.signature.symbols().filter(is_wrapper).find(|it| it.fixity() == Fixity::Prefix);
+    let message = example.into_iter().fold(message, |message, wrapper| format!("{message}, such as `{wrapper} …`"));
     ParseError::new(ParseErrorKind::Kind, tree.spans[found.0], message).because_of(tree.spans[expected.0])
 }
 
