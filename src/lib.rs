@@ -73,6 +73,11 @@ pub mod systems;
 #[cfg(feature = "testing")]
 pub mod testing;
 
+/// The version of `petgraph` that [`Tree::graph`] gives its graph in.
+pub use petgraph;
+/// The version of `pretty` that [`Tree::to_doc`] builds its document with.
+pub use pretty;
+
 pub use limits::{Cancel, Limit, Limits};
 pub use model::Ground;
 pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind, Style};

@@ -85,10 +85,10 @@ impl Ground {
     /// Both types in one graph, over the larger of their signatures.
     fn beside(&self, other: &Self) -> Option<(Graph, NodeId, NodeId)> {
         let mut graph = self.graph.clone();
-        if other.signature().extends(self.signature()) {
+        if other.signature().is_extension_of(self.signature()) {
             graph.signature = other.signature().clone();
         }
-        (graph.signature.extends(other.signature()) && self.kind() == other.kind()).then(|| {
+        (graph.signature.is_extension_of(other.signature()) && self.kind() == other.kind()).then(|| {
             let other = graph.import(&other.graph, other.root);
             (graph, self.root, other)
         })

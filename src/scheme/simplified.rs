@@ -37,7 +37,8 @@ pub(crate) enum Provenance<O> {
 ///
 /// It is immutable, cheap to clone, and can be shared between threads. If it [is closed](Self::is_closed), any
 /// solver can instantiate it whose signature has its symbols from the same declarations. It displays in
-/// the default [`Style`](crate::Style), on one line.
+/// the default [`Style`](crate::Style), on one line. To see whether a scheme has changed, compare the texts, or
+/// use [`subsumes`](Self::subsumes) both ways.
 pub struct Scheme<O = ()>(pub(crate) Arc<SchemeData<O>>);
 
 #[derive(Clone, Debug)]

@@ -91,7 +91,7 @@ impl Signature {
     }
 
     /// Whether this is `base`, or was made from it by [`extend`](Self::extend). Aliases do not count.
-    pub fn extends(&self, base: &Signature) -> bool {
+    pub fn is_extension_of(&self, base: &Signature) -> bool {
         let (own, other) = (&self.0.lineage, &base.0.lineage);
         own.get(other.len().wrapping_sub(1)) == other.last()
     }
@@ -229,17 +229,8 @@ impl Signature {
         self.0.order.meet(left, right).unwrap_or_else(|| self.bottom_of(self.kind_of(left)))
     }
 
-    /// Why `guard` is refused, and which symbols would do.
-    pub(crate) fn explain_guard(&self, guard: SymbolId) -> String {
-        let (name, kind) = (self.symbol_at(guard), self.symbol_at(guard).kind());
-        let primes = self.symbols().filter(|symbol| symbol.kind() == kind && self.is_prime(*symbol));
-        let advice = match primes.map(|symbol| format!("`{symbol}`")).collect::<Vec<_>>() {
-            primes if primes.is_empty() => format!(
-                "kind `{kind}` has no prime symbol, but each symbol above the least is prime in a kind that is one chain"
-            ),
-            primes => format!("the primes of kind `{kind}` are {}", primes.join(", ")),
-        };
-        format!("`{name}` is not prime, so it cannot be a guard; {advice}")
+    pub(crate) fn primes_of(&self, kind: &Kind) -> Vec<Symbol> {
+        self.symbols().filter(|symbol| symbol.kind() == kind && self.is_prime(*symbol)).cloned().collect()
     }
 
     /// The declarations of each step that built it.
@@ -261,6 +252,16 @@ impl Signature {
         tables.aliases.push(Arc::new(alias));
         Self(Arc::new(tables))
     }
+}
+
+/// Why `guard` is refused, and which symbols would do.
+pub(crate) fn explain_guard(guard: &Symbol, primes: &[Symbol]) -> String {
+    let (kind, names) = (guard.kind(), primes.iter().map(|symbol| format!("`{symbol}`")).collect::<Vec<_>>());
+    let advice = match primes {
+        [] => format!("kind `{kind}` has no prime symbol, but a kind that is one chain has all but its least"),
+        _ => format!("the primes of kind `{kind}` are {}", names.join(", ")),
+    };
+    format!("`{guard}` is not prime, so it cannot be a guard; {advice}")
 }
 
 impl std::fmt::Debug for Signature {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::limits::Limit;
 use crate::notation::ParseError;
-use crate::signature::{Kind, Label, Symbol};
+use crate::signature::{Kind, Label, Symbol, explain_guard};
 
 /// Why a call failed. The call has changed nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,9 +46,6 @@ pub enum Misuse {
     /// A scheme cannot move to a signature in which this symbol is missing or different.
     #[error("the signature is incompatible: `{0}` is missing, or has other parameters or another place in the order")]
     Incompatible(Symbol),
-    /// A stored scheme gives an origin to the constraint at this position, which has no bound.
-    #[error("constraint {0} has an origin but no bound")]
-    NoBound(usize),
     /// The signature has no symbol of this name.
     #[error("`{}` is not a symbol of this signature; for an alias, use `Solver::instantiate_tree`", .0.escape_debug())]
     UnknownSymbol(String),
@@ -61,21 +58,39 @@ pub enum Misuse {
     /// The tree has no variable of this name.
     #[error("the scheme has no variable `'{}`", .0.escape_debug())]
     UnknownVariable(String),
-    /// The symbol was given this wrong number of arguments.
-    #[error("wrong number of arguments: `{symbol}` takes {count}, not {found}", symbol = .0, count = .0.parameters().len(), found = .1)]
-    Arity(Symbol, usize),
-    /// A type has the second kind where the first is needed.
-    #[error("a type of kind `{0}` is needed, but one of kind `{1}` was given")]
-    Kind(Kind, Kind),
+    /// A symbol was given the wrong number of arguments.
+    #[error("wrong number of arguments: `{symbol}` takes {}, not {found}", symbol.parameters().len())]
+    #[non_exhaustive]
+    Arity {
+        /// The symbol.
+        symbol: Symbol,
+        /// How many arguments it was given.
+        found: usize,
+    },
+    /// A type has the wrong kind.
+    #[error("a type of kind `{expected}` is needed, but one of kind `{found}` was given")]
+    #[non_exhaustive]
+    Kind {
+        /// The kind that is needed.
+        expected: Kind,
+        /// The kind of the type.
+        found: Kind,
+    },
     /// A row was given where a plain type is needed.
     #[error("a plain type is needed, but a row was given")]
     Sort,
     /// A row was given this label twice.
     #[error("the label `{0}` is given twice in one row")]
     RepeatedLabel(Label),
-    /// A guard is not prime. The text says which symbols are.
-    #[error("{0}")]
-    Guard(String),
+    /// A guard is not prime.
+    #[error("{}", explain_guard(guard, primes))]
+    #[non_exhaustive]
+    Guard {
+        /// The guard.
+        guard: Symbol,
+        /// The primes of its kind.
+        primes: Vec<Symbol>,
+    },
     /// A scheme that must be closed mentions a variable of an enclosing scope.
     #[error("this scheme mentions a variable of an enclosing scope, but must be closed")]
     OpenScheme,

@@ -45,7 +45,7 @@ impl<O: Clone> Solver<O> {
     }
 
     fn knows_symbols_of(&self, scheme: &SchemeData<O>) -> bool {
-        self.signature().extends(&scheme.signature)
+        self.signature().is_extension_of(&scheme.signature)
             || scheme.symbols().all(|symbol| symbol.find(self.signature()).is_some())
     }
 
@@ -86,7 +86,7 @@ impl<O: Clone> Solver<O> {
     /// variable such as `'_a` has none; [`Error::Clash`]; [`Error::Limit`].
     pub fn instantiate_tree(&mut self, tree: &Tree, bindings: &[(&str, Ty)], origin: O) -> Result<Ty, Error<O>> {
         let root = self.transaction(|solver| {
-            if !solver.signature().extends(&tree.signature) {
+            if !solver.signature().is_extension_of(&tree.signature) {
                 return Err(Misuse::Signature.into());
             }
             let bound = solver.bind_variables(tree, bindings)?;

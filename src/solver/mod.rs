@@ -104,9 +104,9 @@ impl<O: Clone> Solver<O> {
     ///
     /// # Errors
     ///
-    /// [`Misuse::Signature`] unless `signature` [extends](Signature::extends) the current one.
+    /// [`Misuse::Signature`] unless `signature` [extends](Signature::is_extension_of) the current one.
     pub fn set_signature(&mut self, signature: &Signature) -> Result<(), Error<O>> {
-        if !signature.extends(self.signature()) {
+        if !signature.is_extension_of(self.signature()) {
             return Err(Misuse::Signature.into());
         }
         self.engine.signature = signature.clone();
@@ -152,8 +152,9 @@ impl<O: Clone> Solver<O> {
                 _ => solver.resolve(&guard)?.id(),
             };
             solver.expect_kind(subject, signature.kind_of(symbol))?;
-            if !signature.is_prime(signature.symbol_at(symbol)) {
-                return Err(Misuse::Guard(signature.explain_guard(symbol)).into());
+            let guard = signature.symbol_at(symbol);
+            if !signature.is_prime(guard) {
+                return Err(Misuse::Guard { guard: guard.clone(), primes: signature.primes_of(guard.kind()) }.into());
             }
             solver.constrain(Some((symbol, subject)), lower, upper, origin)
         })

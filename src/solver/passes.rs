@@ -98,7 +98,7 @@ impl<O: Clone> Solver<O> {
     /// # Errors
     ///
     /// [`Error::Misuse`] if `ty` is stale or a row; [`Error::Limit`].
-    pub fn closed(&mut self, ty: Ty) -> Result<Closed<O>, Error<O>> {
+    pub fn to_closed(&mut self, ty: Ty) -> Result<Closed<O>, Error<O>> {
         let roots = self.transaction(|solver| solver.roots(&[(ty, Polarity::Positive)]))?;
         let stand_ins = self.stand_ins(self.scope().imports);
         Ok(Closed {

@@ -3,7 +3,7 @@
 use super::{Error, Misuse};
 use crate::index::{Arena, Table};
 use crate::limits::Limits;
-use crate::notation::standing;
+use crate::notation::{ParseError, ParseErrorKind, standing};
 use crate::scheme::simplified::Provenance;
 use crate::scheme::{Polarity, Scheme, Tree};
 use crate::signature::terms::{TermData, TermId};
@@ -43,7 +43,7 @@ impl<O> Scheme<O> {
 
 impl<O: Clone> Scheme<O> {
     /// The same scheme over a signature that was built by other declarations, such as a later version of a program's.
-    /// Symbols are matched by name. A signature that [extends](Signature::extends) the scheme's needs no such step.
+    /// Symbols are matched by name. A signature that [extends](Signature::is_extension_of) the scheme's needs no such step.
     ///
     /// # Errors
     ///
@@ -98,7 +98,10 @@ impl<O: Clone> Portable<O> {
         }
         let (mut origins, mut origin_of) = (Arena::default(), Table::default());
         for (constraint, origin) in self.origins {
-            let term = bound_in(&tree, constraint).ok_or(Misuse::NoBound(constraint))?;
+            let term = bound_in(&tree, constraint).ok_or_else(|| {
+                let message = format!("constraint {constraint} has an origin but no bound");
+                ParseError::new(ParseErrorKind::Syntax, tree.spans[tree.roots[0].0], message)
+            })?;
             let part = |(name, origin): (String, O)| match signature.named_in(tree.terms.kind(signature, term), &name) {
                 Some(symbol) => Ok((symbol, origin)),
                 None => Err(Misuse::UnknownSymbol(name)),

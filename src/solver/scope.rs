@@ -20,14 +20,14 @@ const HEAVIEST_COPY: usize = 64;
 impl<O: Clone> Solver<O> {
     /// Opens a scope, as for the right-hand side of a `let`. Older variables are not quantified when it is closed.
     pub fn enter_scope(&mut self) {
-        if self.depth() == 0 {
+        if self.scope_depth() == 0 {
             self.engine.meter.renew();
         }
         self.scopes.push(self.checkpoint());
     }
 
     /// How many scopes are open. At depth 0 the solver is in its outermost scope, which opens again when closed.
-    pub fn depth(&self) -> usize {
+    pub fn scope_depth(&self) -> usize {
         self.scopes.len() - 1
     }
 
@@ -37,7 +37,7 @@ impl<O: Clone> Solver<O> {
         while self.snapshots.pop_if(|open| open.scopes >= self.scopes.len()).is_some() {}
         self.engine.discard(&scope.engine);
         self.forget(&scope);
-        if self.depth() > 0 {
+        if self.scope_depth() > 0 {
             self.scopes.pop();
         } else {
             self.engine.meter.renew();
@@ -160,7 +160,7 @@ impl<O: Clone> Solver<O> {
 
     /// Tries the ties that [`bind`](Self::bind) will make, while the scope is still there to explain a clash.
     fn check_against_parent(&mut self, stand_ins: &[StandIn]) -> Result<(), Error<O>> {
-        let parent = self.depth();
+        let parent = self.scope_depth();
         let first = self.scopes[parent - 1].engine.first_node();
         let tie = |root: &crate::scheme::graph::Root| {
             let StandIn { outer, local } = stand_ins[root.enclosing?.index()];

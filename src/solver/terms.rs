@@ -63,7 +63,7 @@ impl<O: Clone> Solver<O> {
         let found = self.resolve(symbol)?;
         let (id, slots, lifts) = (found.id(), found.slots().len(), found.lifts());
         if arguments.len() != slots && arguments.len() != found.parameters().len() {
-            return Err(Misuse::Arity(found.clone(), arguments.len()).into());
+            return Err(Misuse::Arity { symbol: found.clone(), found: arguments.len() }.into());
         }
         self.nodes.clear();
         for position in 0..slots {
@@ -122,7 +122,7 @@ impl<O: Clone> Solver<O> {
     #[inline]
     pub(super) fn expect_kind(&self, node: NodeId, kind: KindId) -> Result<(), Misuse> {
         let (found, named) = (self.engine.nodes[node].kind, |kind| self.signature().kind_at(kind).clone());
-        if found == kind { Ok(()) } else { Err(Misuse::Kind(named(kind), named(found))) }
+        if found == kind { Ok(()) } else { Err(Misuse::Kind { expected: named(kind), found: named(found) }) }
     }
 
     pub(super) fn expect_plain(&self, node: NodeId) -> Result<(), Misuse> {

@@ -17,7 +17,7 @@ pub(super) struct Checkpoint {
 }
 
 /// A point that a [`Solver`] can go back to. It ends with [`Solver::rollback`] or [`Solver::commit`].
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug)]
 #[must_use = "a snapshot stays open until it is rolled back or committed"]
 pub struct Snapshot(Era);
 

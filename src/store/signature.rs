@@ -29,7 +29,7 @@ struct StepEntry {
 impl StoredSignature {
     /// The first `steps` steps of `signature`, or all if it has aliases, which may need them.
     pub(super) fn new(signature: &Signature, steps: usize) -> Self {
-        let is_standard = signature.extends(&Signature::standard());
+        let is_standard = signature.is_extension_of(&Signature::standard());
         let step = |step: &Declarations| StepEntry {
             kinds: (step.kinds.iter())
                 .map(|it| KindEntry {
@@ -73,7 +73,7 @@ impl Serialize for Signature {
     }
 }
 
-/// Validated as by the builder. The result [extends](Signature::extends) what the original does, and the reverse.
+/// Validated as by the builder. The result [extends](Signature::is_extension_of) what the original does, and the reverse.
 impl<'de> Deserialize<'de> for Signature {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         StoredSignature::deserialize(deserializer)?.build().map_err(serde::de::Error::custom)

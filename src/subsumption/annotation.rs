@@ -67,7 +67,7 @@ impl<O: Clone> Solver<O> {
     ) -> Result<(), AnnotationError<O>> {
         if !annotation.is_closed() {
             return Err(Error::from(Misuse::OpenScheme).into());
-        } else if ![inferred, annotation].iter().all(|scheme| self.signature().extends(scheme.signature())) {
+        } else if ![inferred, annotation].iter().all(|scheme| self.signature().is_extension_of(scheme.signature())) {
             return Err(Error::from(Misuse::Signature).into());
         } else if inferred.is_same_as(annotation) {
             return Ok(());

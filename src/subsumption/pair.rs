@@ -98,7 +98,7 @@ impl<'p> Pair<'p> {
 
 /// The one of two signatures that extends the other.
 pub(super) fn larger<'s>(left: &'s Signature, right: &'s Signature) -> Result<&'s Signature, Misuse> {
-    let ordered = [(left, right), (right, left)].into_iter().find(|(larger, smaller)| larger.extends(smaller));
+    let ordered = [(left, right), (right, left)].into_iter().find(|(larger, smaller)| larger.is_extension_of(smaller));
     ordered.map(|(larger, _)| larger).ok_or(Misuse::Signature)
 }
 

@@ -97,7 +97,7 @@ fn without(signature: &Signature, dropped: &Symbol) -> Option<Signature> {
 /// A signature in a few words, for a report.
 pub(super) fn describe(signature: &Signature) -> String {
     let standard = Signature::standard();
-    let known = if signature.extends(&standard) { standard.symbols().len() } else { 0 };
+    let known = if signature.is_extension_of(&standard) { standard.symbols().len() } else { 0 };
     let symbol = |symbol: &Symbol| {
         let parameter = |it: &Parameter| {
             format!(" ({}: {:?} {:?} {})", it.name(), it.variance(), it.sort(), it.kind().unwrap_or_default())

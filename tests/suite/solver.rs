@@ -51,7 +51,7 @@ fn snapshots_nest_and_span_scopes() {
     assert_eq!(shown(&mut solver), "top");
     solver.enter_scope();
     solver.rollback(inner).unwrap();
-    assert_eq!((shown(&mut solver), solver.depth()), ("int".into(), 0));
+    assert_eq!((shown(&mut solver), solver.scope_depth()), ("int".into(), 0));
     let (kept, ended) = (solver.snapshot(), solver.snapshot());
     solver.commit(kept).unwrap();
     assert_eq!(misuse(solver.rollback(ended)), Misuse::StaleSnapshot);
@@ -170,7 +170,7 @@ fn a_clash_with_an_enclosing_scope_leaves_the_scope_open() {
     for found in [clash(solver.check()), clash(solver.generalize(inner))] {
         assert_eq!((found.lower().origin(), found.upper().origin()), (Some(&"outside"), Some(&"inside")));
     }
-    assert_eq!(solver.depth(), 1);
+    assert_eq!(solver.scope_depth(), 1);
     solver.abandon_scope();
     assert_eq!(solver.generalize(x).unwrap().to_string(), "bool");
 }

@@ -25,7 +25,7 @@ fn scheme() -> Scheme<String> {
 fn version_1_files_load() {
     let (loaded, stored): (Signature, Scheme<String>) =
         (serde_json::from_str(SIGNATURE).unwrap(), serde_json::from_str(SCHEME).unwrap());
-    assert!(loaded.extends(&signature()) && signature().extends(&loaded));
+    assert!(loaded.is_extension_of(&signature()) && signature().is_extension_of(&loaded));
     assert!(loaded.parse("nat stream").is_ok());
     assert_eq!(stored.to_string(), scheme().to_string());
     assert!(Solver::new(&signature()).instantiate(&stored, String::new()).is_ok());
@@ -106,7 +106,7 @@ fn a_scheme_moves_to_a_signature_with_the_same_symbols() {
     let scheme = signature().parse("nat ref -> int").unwrap().simplify().unwrap();
     let same = with(Constructor::new("nat").below("int"));
     let moved = scheme.with_signature(&same).unwrap();
-    assert_eq!((moved.to_string(), same.extends(moved.signature())), ("nat ref -> int".into(), true));
+    assert_eq!((moved.to_string(), same.is_extension_of(moved.signature())), ("nat ref -> int".into(), true));
     for different in [with(Constructor::new("nat")), with(Constructor::new("natural"))] {
         assert!(matches!(scheme.with_signature(&different), Err(Error::Misuse(Misuse::Incompatible(_)))));
     }

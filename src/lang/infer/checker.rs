@@ -200,7 +200,8 @@ impl<'p> Checker<'p> {
     fn accept_inferred(&mut self, item: &Item, types: &[Ty]) -> Typed<()> {
         let solver = &mut self.inference.solver;
         for (ident, &own) in self.inference.program.defined(item).zip(types) {
-            let stages = self.last_stage.map(|last| stages(solver.closed(own)?, last)).transpose()?.unwrap_or_default();
+            let stages =
+                self.last_stage.map(|last| stages(solver.to_closed(own)?, last)).transpose()?.unwrap_or_default();
             self.ready.push_back((ident.name, Ok(Accepted { scheme: None, stages })));
         }
         let answers = self.ready.iter_mut().filter_map(|(_, answer)| answer.as_mut().ok());

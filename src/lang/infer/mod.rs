@@ -75,7 +75,7 @@ impl<'p> Inference<'p> {
 
     /// Drops what a rejected item has left open.
     fn recover(&mut self) {
-        (0..self.solver.depth()).for_each(|_| self.solver.abandon_scope());
+        (0..self.solver.scope_depth()).for_each(|_| self.solver.abandon_scope());
         self.environment.leave_all();
         self.chain.clear();
         self.types.clear();

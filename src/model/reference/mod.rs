@@ -90,7 +90,7 @@ impl Reference {
             return Self::over(&self.tree, labels).contains(ground);
         }
         let mut closure = self.closure.clone();
-        if ground.signature().extends(&closure.signature) {
+        if ground.signature().is_extension_of(&closure.signature) {
             closure.signature = ground.signature().clone();
         }
         // Ground constants (Def. 17) are terms whose arguments are ground constants.
@@ -103,7 +103,9 @@ impl Reference {
             closure.make(Form::Term(node.symbol, arguments.collect()));
         }
         closure.add(Fact::Below(self.root, Type::new(first + ground.root.index())));
-        closure.signature.extends(ground.signature()) && self.tree.root().kind() == ground.kind() && closure.close()
+        closure.signature.is_extension_of(ground.signature())
+            && self.tree.root().kind() == ground.kind()
+            && closure.close()
     }
 
     /// How many plain types stand for one of `sort`.

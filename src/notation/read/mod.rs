@@ -12,7 +12,7 @@ use crate::index::Arena;
 use crate::limits::{Limits, Meter};
 use crate::scheme::{Polarity, Span, Tree};
 use crate::signature::terms::{TermData, TermId};
-use crate::signature::{Fixity, KindId, Signature, Symbol};
+use crate::signature::{Fixity, KindId, Signature, Symbol, explain_guard};
 use draft::Draft;
 pub use error::{ParseError, ParseErrorKind};
 
@@ -101,8 +101,14 @@ fn kind_error(tree: &Tree, Conflict { found, expected }: &Conflict) -> ParseErro
 fn check_guards(tree: &Tree, places: &[Span]) -> Result<(), ParseError> {
     let signature = &tree.signature;
     let guards = tree.constraints.iter().filter_map(|constraint| constraint.guard);
-    match guards.zip(places).find(|&((symbol, _), _)| !signature.is_prime(signature.symbol_at(symbol))) {
-        Some(((symbol, _), &at)) => Err(ParseError::new(ParseErrorKind::Guard, at, signature.explain_guard(symbol))),
+    match guards
+        .map(|(symbol, _)| signature.symbol_at(symbol))
+        .zip(places)
+        .find(|&(guard, _)| !signature.is_prime(guard))
+    {
+        Some((guard, &at)) => {
+            Err(ParseError::new(ParseErrorKind::Guard, at, explain_guard(guard, &signature.primes_of(guard.kind()))))
+        }
         None => Ok(()),
     }
 }

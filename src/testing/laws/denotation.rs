@@ -76,7 +76,7 @@ fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
     let stored = serde_json::to_string(&first).map_err(|error| format!("`{first}` is not stored: {error}"))?;
     let loaded: Scheme<Span> =
         serde_json::from_str(&stored).map_err(|error| format!("`{first}` is not loaded: {error}"))?;
-    ensure!(tree.signature().extends(loaded.signature()), "`{first}` is loaded over another signature");
+    ensure!(tree.signature().is_extension_of(loaded.signature()), "`{first}` is loaded over another signature");
     let [loaded, other] = [loaded, other].map(|scheme| scheme.tree(Style::Constraints));
     trial.same_denotation(&written, &[("storing", loaded), ("simplifying again", again), ("another order", other)])
 }

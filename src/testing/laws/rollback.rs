@@ -55,7 +55,7 @@ impl Subject {
     /// Does many things, in nested snapshots and scopes, and undoes them all.
     fn wander(&mut self, trees: &[Tree], trial: &mut Trial) -> Verdict {
         let (outermost, mut inner, mut made) = (self.solver.snapshot(), Vec::new(), Vec::new());
-        let depth = self.solver.depth();
+        let depth = self.solver.scope_depth();
         for _ in 0..=trial.dice.below(8) {
             // Any of these may fail, with a clash or a stale handle, and must then change nothing.
             let outcome = match trial.dice.below(10) {
@@ -69,7 +69,7 @@ impl Subject {
                     self.solver.enter_scope();
                     continue;
                 }
-                4 | 5 if self.solver.depth() > depth => made.last().copied().map_or(Ok(()), |ty| {
+                4 | 5 if self.solver.scope_depth() > depth => made.last().copied().map_or(Ok(()), |ty| {
                     let scheme = self.solver.generalize(ty)?;
                     self.solver.instantiate(&scheme, ()).map(|ty| made.push(ty))
                 }),
@@ -78,7 +78,7 @@ impl Subject {
             trial.note(Event::Clashes, matches!(outcome, Err(Error::Clash(_))));
         }
         self.solver.rollback(outermost).map_err(|error| format!("the rollback fails: {error}"))?;
-        ensure!(self.solver.depth() == depth, "a scope outlives the rollback");
+        ensure!(self.solver.scope_depth() == depth, "a scope outlives the rollback");
         Ok(())
     }
 }
