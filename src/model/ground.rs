@@ -142,3 +142,11 @@ impl fmt::Debug for Ground {
         write!(formatter, "Ground({self})")
     }
 }
+
+/// Written as its text.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Ground {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}

@@ -12,6 +12,7 @@ use crate::solver::{Error, Misuse, Solver};
 
 /// Why an annotation was not accepted. The call has changed nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum AnnotationError<O = ()> {
     /// The annotation has this ground type, and the inferred scheme lacks it, whatever the enclosing variables are.

@@ -56,7 +56,7 @@ pub(super) struct Search<'s, 'm> {
     failures: Vec<Failure>,
 }
 
-/// One side of a comparison, with its symbol.
+/// One side of a comparison, as a world sees it.
 #[derive(Clone, Copy)]
 enum Operand<'v> {
     Own(Place),

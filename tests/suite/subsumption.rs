@@ -89,6 +89,12 @@ fn a_witness_is_plain_to_read() {
     assert_eq!(witness("int", "Abs"), "Abs");
 }
 
+#[cfg(feature = "serde")]
+#[test]
+fn a_witness_is_stored_as_its_text() {
+    assert_eq!(serde_json::to_string(&subsumes("int", "bool")).unwrap(), r#"{"No":"bool"}"#);
+}
+
 #[test]
 fn schemes_over_unrelated_signatures_are_refused() {
     let extend = |name| Signature::standard().extend().symbol(Constructor::new(name).below("int")).build().unwrap();
@@ -108,7 +114,7 @@ fn subsumption_stops_at_a_limit() {
 /// With no base budget, the work must be linear in the schemes.
 #[test]
 fn large_schemes_take_linear_work() {
-    let each = |piece: &dyn Fn(usize) -> String| (0..5000).map(piece).collect::<String>();
+    let each = |piece: &dyn Fn(usize) -> String| (0..20_000).map(piece).collect::<String>();
     let deep = |last: &str| format!("{}{last}", each(&|_| "int -> ".into()));
     let wide = |last: &str| format!("{{{}'r}} -> {{'r}} * {last}", each(&|n| format!("f{n}: Pre int; ")));
     let wide = |last: &str| wide(last).replace("{'r}", &format!("{{{}'r}}", each(&|n| format!("f{n}: Abs; "))));

@@ -113,28 +113,49 @@ fn extremes(signature: &Signature, like: &Ground) -> impl Iterator<Item = Ground
 
 #[cfg(all(test, feature = "lang"))]
 mod tests {
-    use super::super::{has_conditional, programs::infer};
+    use super::super::has_conditional;
+    use super::super::programs::infer;
     use super::*;
+    use crate::lang::{Checker, Program, Source};
     use crate::testing::{Expression, Reach};
 
-    #[test]
-    fn an_inferred_scheme_and_a_copy_with_one_symbol_changed_are_seldom_unknown() {
-        let mut trial = Trial { dice: Gen::from_size_and_seed(100, 0), events: Vec::new() };
-        let mut reach = Reach::default();
-        while reach.cases() < 4000 {
-            let Ok(inferred) = infer(&Expression::with_let(&mut trial.dice)).unwrap() else { continue };
-            let is_conditional = has_conditional(&inferred);
+    /// Compares each scheme with a copy that has one symbol changed, both ways round.
+    fn assert_seldom_unknown(schemes: impl Iterator<Item = Tree>) -> Reach {
+        let (mut trial, mut reach) =
+            (Trial { dice: Gen::from_size_and_seed(100, 0), events: vec![] }, Reach::default());
+        for inferred in schemes {
             let changed = edits::with_symbol_changed(&mut trial.dice, &inferred).filter(is_satisfiable);
-            // Schemes without a conditional are the easy ones, and would be nearly all.
-            let Some(changed) = changed.filter(|_| is_conditional || trial.dice.chance(15)) else { continue };
-            for pair in [[inferred.clone(), changed.clone()], [changed, inferred]] {
-                closed(&pair, &mut trial).unwrap_or_else(|complaint| panic!("{pair:?}: {complaint}"));
-                trial.note(Event::KeepsConditional, is_conditional);
+            for pair in changed.iter().flat_map(|changed| [[&inferred, changed], [changed, &inferred]]) {
+                closed(&pair.map(Tree::clone), &mut trial).unwrap_or_else(|complaint| panic!("{pair:?}: {complaint}"));
+                trial.note(Event::KeepsConditional, has_conditional(&inferred));
                 reach.add_case(std::mem::take(&mut trial.events));
             }
         }
         println!("{reach}");
-        assert!(reach.share(Event::Unknown) <= 0.02 && reach.share(Event::KeepsConditional) > 0.3, "{reach}");
+        assert!(reach.share(Event::Unknown) <= 0.02, "{reach}");
         assert!(reach.share(Event::Yes) > 0.1 && reach.share(Event::No) > 0.1, "{reach}");
+        reach
+    }
+
+    #[test]
+    fn changed_schemes_of_random_programs_are_seldom_unknown() {
+        let mut dice = Gen::from_size_and_seed(100, 1);
+        // Schemes without a conditional are the easy ones, and would be nearly all.
+        let draw = || {
+            infer(&Expression::with_let(&mut dice)).unwrap().ok().filter(|it| has_conditional(it) || dice.chance(15))
+        };
+        let reach = assert_seldom_unknown(std::iter::repeat_with(draw).flatten().take(2000));
+        assert!(reach.share(Event::KeepsConditional) > 0.3, "{reach}");
+    }
+
+    /// Set `SUBROW_PROGRAM` to take another program.
+    #[test]
+    fn changed_schemes_of_the_case_files_are_seldom_unknown() {
+        let own = [include_str!("../../../spec/cases/papers.ml"), include_str!("../../../spec/cases/hard.ml")].concat();
+        let text = std::env::var("SUBROW_PROGRAM").map_or(own, |path| std::fs::read_to_string(path).unwrap());
+        let source = Source::new("cases", text, &limits()).unwrap();
+        let program = Program::parse(&source).unwrap();
+        let accepted = Checker::new(&program, &Signature::standard()).unwrap().filter_map(|(_, outcome)| outcome.ok());
+        assert_seldom_unknown(accepted.flat_map(|it| std::iter::repeat_n(it.tree(Style::Constraints), 10)));
     }
 }
