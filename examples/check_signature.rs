@@ -4,8 +4,8 @@
 
 use std::error::Error;
 
-use quickcheck::Gen;
-use subrow::testing::{Check, Law, Reference, member, scheme};
+use subrow::testing::quickcheck::Gen;
+use subrow::testing::{Law, LawCheck, ReferenceSolver, member, scheme};
 use subrow::{Constructor, Limits, Parameter, Signature, Variance};
 
 /// A numeric tower, functions, references that may be read-only, and objects whose methods may be missing.
@@ -28,7 +28,7 @@ fn signature() -> Result<Signature, Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let signature = signature()?;
-    let check = Check::new().with_signature(&signature).with_cases(300);
+    let check = LawCheck::new().with_signature(&signature).with_cases(300);
     for law in [Law::Lattice, Law::Solving, Law::Passes, Law::Stability, Law::Rollback, Law::Subsumption] {
         println!("{law:?}: {}", check.run(law).map_err(|counterexample| counterexample.to_string())?);
     }
@@ -37,7 +37,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (mut dice, mut instances) = (Gen::from_size_and_seed(100, 0), 0);
     for _ in 0..300 {
         let written = scheme(&mut dice, &signature);
-        let Some(instance) = member(&mut dice, &Reference::new(&written)) else { continue };
+        let Some(instance) = member(&mut dice, &ReferenceSolver::new(&written)) else { continue };
         assert!(written.simplify()?.contains(&instance, &Limits::new())?, "{written} lacks {instance}");
         instances += 1;
     }

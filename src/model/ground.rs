@@ -52,7 +52,7 @@ impl Ground {
     }
 
     /// The outermost symbol.
-    pub fn head(&self) -> &Symbol {
+    pub(crate) fn head(&self) -> &Symbol {
         self.signature().symbol_at(self.graph.nodes[self.root].symbol)
     }
 

@@ -4,7 +4,7 @@
 //! with ordinary variables asks, and the solver is given that.
 
 use super::{Pair, Subsumption};
-use crate::limits::Meter;
+use crate::limits::{Limit, Meter};
 use crate::model::Ground;
 use crate::notation::Style;
 use crate::scheme::{Scheme, Tree};
@@ -27,6 +27,12 @@ pub enum AnnotationError<O = ()> {
     /// What the annotation asks of enclosing variables clashes with the current scope, or the call failed otherwise.
     #[error(transparent)]
     Solver(#[from] Error<O>),
+}
+
+impl<O> From<Limit> for AnnotationError<O> {
+    fn from(limit: Limit) -> Self {
+        Self::Solver(limit.into())
+    }
 }
 
 impl<O: Clone> Solver<O> {
@@ -76,11 +82,11 @@ impl<O: Clone> Solver<O> {
         let (general, specific) = (inferred.tree(Style::Constraints), annotation.tree(Style::Constraints));
         let mut meter = Meter::new(self.limits());
         let mut pair = Pair::new(&general, &specific, &mut meter)?;
-        match pair.decide().map_err(Error::from)? {
+        match pair.decide()? {
             Subsumption::No(witness) => Err(AnnotationError::TooGeneral(witness)),
             Subsumption::Unknown => Err(AnnotationError::Unknown),
             Subsumption::Yes if inferred.is_closed() => Ok(()),
-            Subsumption::Yes if !pair.is_confined().map_err(Error::from)? => Err(AnnotationError::Escape),
+            Subsumption::Yes if !pair.is_confined()? => Err(AnnotationError::Escape),
             Subsumption::Yes => Ok(self.impose(inferred, &specific, origin)?),
         }
     }

@@ -24,6 +24,7 @@ pub(crate) use pair::Pair;
 /// Whether one scheme is at least as general as another. No procedure is known that always tells.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[must_use]
 pub enum Subsumption {
     /// It has every ground type that the other has.
     Yes,

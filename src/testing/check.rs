@@ -69,22 +69,39 @@ pub struct Counterexample {
     complaint: String,
 }
 
+impl Counterexample {
+    /// The law that fails.
+    pub fn law(&self) -> Law {
+        self.law
+    }
+
+    /// The seed that draws the case again.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// How many cases passed before it.
+    pub fn case(&self) -> usize {
+        self.case
+    }
+}
+
 /// How to run a [`Law`]. The same settings always give the same cases.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Check {
+pub struct LawCheck {
     signature: Option<Signature>,
     seed: u64,
     cases: usize,
 }
 
-impl Default for Check {
+impl Default for LawCheck {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl Check {
+impl LawCheck {
     /// A thousand cases from seed 0, each over an arbitrary signature.
     pub fn new() -> Self {
         Self { signature: None, seed: 0, cases: 1000 }

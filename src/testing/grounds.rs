@@ -5,7 +5,7 @@ use quickcheck::{Arbitrary, Gen};
 use super::dice::Dice;
 use super::schemes::LABELS;
 use crate::index::Id;
-use crate::model::reference::Reference;
+use crate::model::reference::ReferenceSolver;
 use crate::model::reference::closure::{Closure, Fact, Form, Type};
 use crate::model::{Family, Graph, Ground, Node, NodeId};
 use crate::signature::{Kind, KindId, Label, Signature, Slot, Sort, Symbol};
@@ -74,7 +74,7 @@ fn grow(dice: &mut Gen, graph: &mut Graph, kind: KindId, depth: usize) -> NodeId
 }
 
 /// A ground instance of a scheme, if it has any. It lies on the boundary of the denotation, or near it.
-pub fn member(dice: &mut Gen, scheme: &Reference) -> Option<Ground> {
+pub fn member(dice: &mut Gen, scheme: &ReferenceSolver) -> Option<Ground> {
     let mut closure = scheme.closure.clone();
     for _ in 0..dice.below(5) {
         let mut raised = closure.clone();
@@ -92,7 +92,7 @@ pub fn member(dice: &mut Gen, scheme: &Reference) -> Option<Ground> {
 }
 
 /// Gives `variable` a lower bound that its upper bounds allow.
-fn raise(dice: &mut Gen, scheme: &Reference, closure: &mut Closure, variable: Type) {
+fn raise(dice: &mut Gen, scheme: &ReferenceSolver, closure: &mut Closure, variable: Type) {
     let (signature, Form::Variable(kind)) = (&scheme.closure.signature, &closure.forms[variable]) else { return };
     let allows = |symbol: &Symbol, fact: &Fact| match *fact {
         Fact::Below(_, upper) => closure.head(upper).is_none_or(|head| signature.leq(symbol.id(), head)),

@@ -6,7 +6,7 @@ use std::fmt;
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use super::Reference;
+use super::ReferenceSolver;
 use crate::model::reference::closure::{Fact, Form, Type};
 
 /// Something that a case may reach.
@@ -28,6 +28,7 @@ pub enum Event {
     /// Mutants of members fell on both sides of the boundary of the denotation.
     CrossesBoundary,
     /// A simplified scheme with conditionals gets another text, of the same meaning, when it is simplified again.
+    #[doc(hidden)]
     ChangesAgain,
     /// Two different ground types are ordered.
     Ordered,
@@ -44,11 +45,11 @@ pub enum Event {
     /// An annotation was refused because a variable of it would escape.
     Escapes,
     /// Subsumption answered `Yes`.
-    Yes,
+    Subsumes,
     /// Subsumption answered `No`.
-    No,
+    DoesNotSubsume,
     /// Subsumption answered `Unknown`, or reached a limit.
-    Unknown,
+    Undecided,
 }
 
 /// How many cases of a run reached each [`Event`]. It displays as a line of shares.
@@ -90,7 +91,7 @@ impl fmt::Display for Reach {
 }
 
 /// What the closure of a satisfiable scheme went through.
-pub(super) fn events_of(reference: &Reference) -> Vec<Event> {
+pub(super) fn events_of(reference: &ReferenceSolver) -> Vec<Event> {
     let closure = &reference.closure;
     let (rows, plain): (Vec<_>, Vec<_>) = reference.variables.values().iter().partition(|copies| copies.len() > 1);
     let heads = |variable: Type| {
@@ -118,7 +119,7 @@ pub(super) fn events_of(reference: &Reference) -> Vec<Event> {
 }
 
 /// Whether there is a cycle that leads from terms to their arguments, and from variables to their constructed bounds.
-fn is_recursive(reference: &Reference) -> bool {
+fn is_recursive(reference: &ReferenceSolver) -> bool {
     let (closure, mut graph) = (&reference.closure, DiGraphMap::<Type, ()>::new());
     for (own, form) in closure.forms.iter() {
         if let Form::Term(_, arguments) = form {

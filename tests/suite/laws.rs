@@ -2,14 +2,14 @@
 //!
 //! `SUBROW_SCALE` multiplies the number of cases, and `SUBROW_SEED` draws others.
 
-use subrow::testing::{Check, Event, Law, Reach};
+use subrow::testing::{Event, Law, LawCheck, Reach};
 
 use crate::seeded::setting;
 
 /// Runs a law, and asserts that each event is reached by at least so many cases in a hundred.
 fn check(law: Law, cases: usize, floors: &[(Event, f64)]) -> Reach {
     let check =
-        Check::new().with_seed(setting("SUBROW_SEED", 0)).with_cases(cases * setting("SUBROW_SCALE", 1) as usize);
+        LawCheck::new().with_seed(setting("SUBROW_SEED", 0)).with_cases(cases * setting("SUBROW_SCALE", 1) as usize);
     let reach = check.run(law).unwrap_or_else(|counterexample| panic!("{counterexample}"));
     println!("{law:?}: {reach}");
     for &(event, floor) in floors {
@@ -39,7 +39,7 @@ fn the_engine_agrees_with_the_reference_solver() {
 #[test]
 fn each_pass_keeps_the_denotation() {
     let reach = check(Law::Passes, 6000, &[(Event::Satisfiable, 60.0), (Event::CrossesBoundary, 50.0)]);
-    assert!(reach.share(Event::Unknown) <= 0.02, "{reach}");
+    assert!(reach.share(Event::Undecided) <= 0.02, "{reach}");
 }
 
 #[test]
@@ -67,7 +67,8 @@ fn a_rollback_restores_every_answer() {
 
 #[test]
 fn subsumption_is_never_refuted() {
-    let floors = [(Event::Yes, 25.0), (Event::No, 25.0), (Event::Annotates, 5.0), (Event::Escapes, 3.0)];
+    let floors =
+        [(Event::Subsumes, 25.0), (Event::DoesNotSubsume, 25.0), (Event::Annotates, 5.0), (Event::Escapes, 3.0)];
     let reach = check(Law::Subsumption, 2000, &floors);
-    assert!(reach.share(Event::Unknown) <= 0.02, "{reach}");
+    assert!(reach.share(Event::Undecided) <= 0.02, "{reach}");
 }

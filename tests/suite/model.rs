@@ -1,6 +1,6 @@
 //! The ground model and the reference solver, on cases whose answers follow from the paper.
 
-use subrow::testing::Reference;
+use subrow::testing::ReferenceSolver;
 use subrow::{Constructor, Ground, Signature};
 
 fn signature() -> Signature {
@@ -16,8 +16,8 @@ fn ground(text: &str) -> Ground {
     Ground::from_tree(&signature().parse(text).unwrap()).unwrap_or_else(|| panic!("{text} is not ground"))
 }
 
-fn reference(text: &str) -> Reference {
-    Reference::new(&signature().parse(text).unwrap())
+fn reference(text: &str) -> ReferenceSolver {
+    ReferenceSolver::new(&signature().parse(text).unwrap())
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn the_reference_solver_gives_the_verdicts_of_the_case_file() {
     let mut count = 0;
     for item in text.split("\nval ").skip(1) {
         let scheme = item.split_once(':').unwrap().1.split("\n(*").next().unwrap();
-        let is_satisfiable = Reference::new(&Signature::standard().parse(scheme).unwrap()).is_satisfiable();
+        let is_satisfiable = ReferenceSolver::new(&Signature::standard().parse(scheme).unwrap()).is_satisfiable();
         assert_eq!(is_satisfiable, !item.contains("\n(*! *)"), "{scheme}");
         count += 1;
     }

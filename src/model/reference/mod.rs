@@ -26,17 +26,17 @@ const SPARE_LABELS: usize = 2;
 /// every variable is taken as quantified.
 ///
 /// ```
-/// use subrow::{Ground, Signature, testing::Reference};
+/// use subrow::{Ground, Signature, testing::ReferenceSolver};
 ///
 /// let signature = Signature::standard();
 /// let ground = |text| Ground::from_tree(&signature.parse(text).unwrap()).unwrap();
-/// let identity = Reference::new(&signature.parse("'a -> 'a")?);
+/// let identity = ReferenceSolver::new(&signature.parse("'a -> 'a")?);
 /// assert!(identity.contains(&ground("int -> top")));
 /// assert!(!identity.contains(&ground("int -> bool")));
 /// # Ok::<(), subrow::ParseError>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Reference {
+pub struct ReferenceSolver {
     tree: Tree,
     /// Sorted. The positions after these are the spare labels.
     pub(crate) labels: Vec<Label>,
@@ -46,7 +46,7 @@ pub struct Reference {
     root: Type,
 }
 
-impl Reference {
+impl ReferenceSolver {
     /// Closes the constraints of `tree`.
     pub fn new(tree: &Tree) -> Self {
         Self::over(tree, [])

@@ -5,7 +5,7 @@ use crate::notation::Style;
 use crate::scheme::{Scheme, Span, Tree};
 use crate::solver::{Closed, Error};
 use crate::testing::reach::events_of;
-use crate::testing::{Event, Reference, edits, scheme};
+use crate::testing::{Event, ReferenceSolver, edits, scheme};
 
 pub(crate) const SOLVING: Property<Tree> = Property { draw: scheme, test: solving };
 pub(crate) const PASSES: Property<Tree> = Property { draw: scheme, test: passes };
@@ -25,7 +25,7 @@ pub(super) fn simplify(tree: &Tree) -> Verdict<Option<Scheme<Span>>> {
 }
 
 fn solving(tree: &Tree, trial: &mut Trial) -> Verdict {
-    let (expected, simplified) = (Reference::new(tree), simplify(tree)?);
+    let (expected, simplified) = (ReferenceSolver::new(tree), simplify(tree)?);
     let is_satisfiable = expected.is_satisfiable();
     ensure!(simplified.is_some() == is_satisfiable, "only the reference finds that satisfiable is {is_satisfiable}");
     trial.events.extend(events_of(&expected));

@@ -11,7 +11,7 @@ use quickcheck::{Arbitrary, Gen};
 
 use super::dice::Dice;
 use super::signatures::describe;
-use super::{Event, Reference, edits, member, mutant};
+use super::{Event, ReferenceSolver, edits, member, mutant};
 use crate::limits::{Limits, Meter};
 use crate::model::Ground;
 use crate::scheme::Tree;
@@ -85,7 +85,7 @@ impl Trial {
     }
 
     /// Members of a scheme, each with a mutant and a mutant of that.
-    fn probes(&mut self, scheme: &Reference, members: usize) -> Vec<Ground> {
+    fn probes(&mut self, scheme: &ReferenceSolver, members: usize) -> Vec<Ground> {
         let mut probes = Vec::new();
         for _ in 0..members {
             let Some(inside) = member(&mut self.dice, scheme) else { break };
@@ -106,7 +106,7 @@ impl Trial {
         }
         let Some((_, last)) = distinct.last() else { return Ok(()) };
         let expected = reference(input);
-        let references: Vec<Reference> = distinct.iter().map(|(_, tree)| reference(tree)).collect();
+        let references: Vec<ReferenceSolver> = distinct.iter().map(|(_, tree)| reference(tree)).collect();
         let mut probes = self.probes(&expected, 2);
         for output in [&references[references.len() - 1], &references[self.dice.below(references.len())]] {
             probes.extend(self.probes(output, 1));
@@ -116,7 +116,7 @@ impl Trial {
             match compare(general, specific) {
                 Subsumption::Yes => {}
                 Subsumption::No(witness) => probes.push(witness),
-                Subsumption::Unknown => self.note(Event::Unknown, true),
+                Subsumption::Unknown => self.note(Event::Undecided, true),
             }
         }
         for probe in &probes {
@@ -132,8 +132,8 @@ impl Trial {
 }
 
 /// The reference solver, with a label that the scheme does not name, so that its members may have one.
-fn reference(tree: &Tree) -> Reference {
-    Reference::over(tree, &[Label::from(super::grounds::OTHER_LABEL)])
+fn reference(tree: &Tree) -> ReferenceSolver {
+    ReferenceSolver::over(tree, &[Label::from(super::grounds::OTHER_LABEL)])
 }
 
 /// Enough for any generated case, and little enough that one which runs away is soon stopped.

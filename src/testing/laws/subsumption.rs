@@ -11,7 +11,7 @@ use crate::signature::{Signature, Sort};
 use crate::solver::{Error, Solver};
 use crate::subsumption::{AnnotationError, Subsumption};
 use crate::testing::dice::Dice;
-use crate::testing::{Event, Reference, edits, ground, scheme};
+use crate::testing::{Event, ReferenceSolver, edits, ground, scheme};
 
 pub(crate) const SUBSUMPTION: Property<[Tree; 2]> =
     Property { draw, test: |pair, trial| closed(pair, trial).and_then(|()| enclosed(pair, trial)) };
@@ -20,7 +20,7 @@ pub(crate) const SUBSUMPTION: Property<[Tree; 2]> =
 const PATIENCE: usize = 20;
 
 fn is_satisfiable(tree: &Tree) -> bool {
-    Reference::new(tree).is_satisfiable()
+    ReferenceSolver::new(tree).is_satisfiable()
 }
 
 /// A scheme and a copy with one change, in either order. Two unrelated schemes would differ at once.
@@ -44,15 +44,15 @@ fn closed([general, specific]: &[Tree; 2], trial: &mut Trial) -> Verdict {
     let Some((left, right)) = simplify(general)?.zip(simplify(specific)?) else { return Ok(()) };
     match left.subsumes(&right, &limits()) {
         Ok(Subsumption::Yes) => {
-            trial.note(Event::Yes, true);
+            trial.note(Event::Subsumes, true);
             includes(general, specific, trial)?;
         }
         Ok(Subsumption::No(witness)) => {
-            trial.note(Event::No, true);
+            trial.note(Event::DoesNotSubsume, true);
             let is_true = reference(specific).contains(&witness) && !reference(general).contains(&witness);
             ensure!(is_true, "`{witness}` is not a true witness");
         }
-        Ok(Subsumption::Unknown) | Err(Error::Limit(_)) => trial.note(Event::Unknown, true),
+        Ok(Subsumption::Unknown) | Err(Error::Limit(_)) => trial.note(Event::Undecided, true),
         Err(error) => return Err(error.to_string()),
     }
     Ok(())
@@ -132,8 +132,8 @@ mod tests {
             }
         }
         println!("{reach}");
-        assert!(reach.share(Event::Unknown) <= 0.02, "{reach}");
-        assert!(reach.share(Event::Yes) > 0.1 && reach.share(Event::No) > 0.1, "{reach}");
+        assert!(reach.share(Event::Undecided) <= 0.02, "{reach}");
+        assert!(reach.share(Event::Subsumes) > 0.1 && reach.share(Event::DoesNotSubsume) > 0.1, "{reach}");
         reach
     }
 
