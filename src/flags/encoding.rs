@@ -136,7 +136,7 @@ pub(crate) fn simplify<'f>(
     });
     solver.abandon_scope();
     match simplified {
-        Err(EncodingError::Solver(Error::Clash(_))) => Ok(Formula::from_iter([[] as [Literal; 0]])),
+        Err(EncodingError::Solver(Error::Clash(_))) => Ok(Formula::contradiction()),
         other => other,
     }
 }

@@ -207,6 +207,11 @@ impl Formula {
         self.conjoin(&added);
     }
 
+    /// The empty clause alone.
+    pub(super) fn contradiction() -> Self {
+        Self { literals: Vec::new(), ends: vec![0] }
+    }
+
     #[inline]
     pub(crate) fn clause(&self, index: usize) -> &[Literal] {
         &self.literals[self.start(index)..self.ends[index]]

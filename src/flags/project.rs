@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::formula::Numbering;
+use super::propagate::Propagation;
 use super::{Flag, Formula, Literal, resolution};
 use crate::limits::{Limit, Limits, Meter};
 
@@ -57,6 +58,7 @@ pub(crate) struct Projector {
     reached: Vec<Flag>,
     required: Vec<Flag>,
     found: Vec<[Option<Literal>; 2]>,
+    propagation: Propagation,
 }
 
 impl Projector {
@@ -68,13 +70,35 @@ impl Projector {
         local: Range<usize>,
         meter: &mut Meter,
     ) -> Result<Formula, Limit> {
-        let clauses = formula.len() - from;
-        meter.spend(clauses)?;
-        if self.read(formula, from, local.clone()).is_none() || self.search(local.start, clauses, meter)?.is_none() {
+        meter.spend(formula.len() - from)?;
+        if self.read(formula, from, local.clone()).is_none() {
             return resolution::eliminate(formula.clauses_from(from), local.start, meter);
+        }
+        if self.search(local.start, formula.len() - from, meter)?.is_none() {
+            let simpler = self.without_false_flags(formula, from, local.clone());
+            self.read(&simpler, 0, local.clone());
+            if self.search(local.start, simpler.len(), meter)?.is_none() {
+                return resolution::eliminate(simpler.clauses(), local.start, meter);
+            }
         }
         self.found.sort_unstable();
         Ok(self.found.iter().map(|clause| clause.iter().flatten().copied()).collect())
+    }
+
+    /// Takes the flags that must be false out of dual Horn clauses. A disjunction is then often an implication, as when
+    /// one side of a concatenation is a literal.
+    fn without_false_flags(&mut self, formula: &Formula, from: usize, local: Range<usize>) -> Formula {
+        let propagation = &mut self.propagation;
+        if propagation.start(formula, from, local.end).is_some() {
+            return Formula::contradiction();
+        }
+        let kept = propagation.falsified().iter().filter(|(flag, _)| flag.index() < local.start);
+        let mut simpler: Formula = kept.map(|&(flag, _)| [!flag]).collect();
+        let is_false = |literal: &Literal| propagation.is_false(literal.flag());
+        let open =
+            formula.clauses_from(from).filter(|clause| !clause.iter().any(|each| each.is_negated() && is_false(each)));
+        simpler.extend(open.map(|clause| clause.iter().copied().filter(|literal| !is_false(literal))));
+        simpler
     }
 
     /// Builds the graph, unless a clause has two negated flags.
@@ -105,7 +129,7 @@ impl Projector {
 
     /// Fills `found`, unless a search meets a disjunction or they take too long.
     fn search(&mut self, first_local: usize, clauses: usize, meter: &mut Meter) -> Result<Option<()>, Limit> {
-        let Self { nodes, edges, starts, pending, reached, required, found } = self;
+        let Self { nodes, edges, starts, pending, reached, required, found, .. } = self;
         starts.sort_unstable_by_key(|start| start.0);
         required.clear();
         found.clear();

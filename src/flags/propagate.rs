@@ -79,6 +79,10 @@ impl Propagation {
         &self.falsified
     }
 
+    pub(super) fn is_false(&self, flag: Flag) -> bool {
+        self.is_false[flag.index()]
+    }
+
     fn run(&mut self, formula: &Formula) -> Option<usize> {
         let mut conflict = None;
         while let (None, Some(&(flag, _))) = (conflict, self.falsified.get(self.spread)) {

@@ -31,7 +31,7 @@ pub(super) fn eliminate<'f>(
     state.touched = flags().collect();
     state.run(meter)?;
     if state.is_false {
-        return Ok(Formula::from_iter([[] as [Literal; 0]]));
+        return Ok(Formula::contradiction());
     }
     let live = state.clauses.clauses().zip(&state.is_live).filter(|(_, is_live)| **is_live);
     let result: Formula = live.map(|(clause, _)| clause.iter().map(|&literal| numbering.original(literal))).collect();
@@ -61,9 +61,11 @@ struct Resolution {
     is_false: bool,
 }
 
-/// Whether each literal of `part` is in `whole`. Both are sorted.
-fn contains(whole: &[Literal], part: &[Literal]) -> bool {
-    part.len() <= whole.len() && part.iter().all(|literal| whole.binary_search(literal).is_ok())
+/// Whether each literal of `part` is in `whole`. Both are sorted. Counts the literals that it looks for.
+fn contains(whole: &[Literal], part: &[Literal], steps: &mut usize) -> bool {
+    *steps += 1;
+    part.len() <= whole.len()
+        && part.iter().inspect(|_| *steps += 1).all(|literal| whole.binary_search(literal).is_ok())
 }
 
 impl Resolution {
@@ -83,7 +85,7 @@ impl Resolution {
             let [plain, negated] = [flag.into(), !flag].map(|literal| self.remove_all(literal));
             for (&left, &right) in plain.iter().flat_map(|left| negated.iter().map(move |right| (left, right))) {
                 let both = self.clauses.clause(left as usize).iter().chain(self.clauses.clause(right as usize));
-                meter.spend(both.size_hint().0 / 4 + 1)?;
+                meter.spend(both.size_hint().0)?;
                 resolvent.truncate(0);
                 resolvent.add(both.copied().filter(|literal| literal.flag() != flag));
                 resolvent.clauses().try_for_each(|clause| self.add(clause, meter))?;
@@ -105,19 +107,20 @@ impl Resolution {
             self.is_false = true;
             return Ok(());
         };
-        for literal in clause {
+        let mut steps = clause.len();
+        let is_implied = clause.iter().any(|literal| {
             let filed = &mut lists[literal.index()].filed;
             filed.retain(|&other| is_live[other as usize]);
-            meter.spend(filed.len())?;
-            if filed.iter().any(|&other| contains(clause, clauses.clause(other as usize))) {
-                return Ok(());
-            }
+            filed.iter().any(|&other| contains(clause, clauses.clause(other as usize), &mut steps))
+        });
+        if is_implied {
+            return meter.spend(steps);
         }
         let others = &mut lists[rarest.index()].occurrences;
         others.retain(|&other| is_live[other as usize]);
-        meter.spend(others.len() + 1)?;
-        let weaker: Vec<_> =
-            others.iter().copied().filter(|&other| contains(clauses.clause(other as usize), clause)).collect();
+        let is_weaker = |&other: &u32| contains(clauses.clause(other as usize), clause, &mut steps);
+        let weaker: Vec<_> = others.iter().copied().filter(is_weaker).collect();
+        meter.spend(steps)?;
         weaker.into_iter().for_each(|other| self.remove(other));
 
         let index = self.clauses.len() as u32;

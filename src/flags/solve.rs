@@ -93,11 +93,8 @@ fn two_literal(formula: &Formula, flags: usize) -> Option<Vec<bool>> {
 
 fn dual_horn(formula: &Formula, flags: usize) -> Option<Vec<bool>> {
     let mut propagation = Propagation::default();
-    propagation.start(formula, 0, flags).is_none().then(|| {
-        let mut values = vec![true; flags];
-        propagation.falsified().iter().for_each(|(flag, _)| values[flag.index()] = false);
-        values
-    })
+    let is_satisfiable = propagation.start(formula, 0, flags).is_none();
+    is_satisfiable.then(|| (0..flags as u32).map(|number| !propagation.is_false(Flag::new(number))).collect())
 }
 
 /// Stops `batsat` when the meter runs out.

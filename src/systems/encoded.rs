@@ -13,23 +13,18 @@ use crate::flags::{EncodingError, Flag, Formula};
 use crate::stack::deeper;
 use crate::{Constructor, Error, Limits, Parameter, Scheme, Signature, Solver, Sort, Ty, Variance};
 
+/// The standard signature, with flags, and records whose fields carry them.
 fn signature() -> Signature {
     let parameter = |name, kind| Parameter::new(name, Variance::Covariant).of_kind(kind);
-    let field = Constructor::new("field")
-        .of_kind("R")
-        .parameter(parameter("present", KIND))
-        .parameter(parameter("absent", KIND));
-    let kinds = Signature::builder().kind("N", "bot", "top").kind("R", "Bot", "Any").kind(KIND, PRESENT, MISSING);
-    ["int", "bool", "string", "unit", "bits"]
-        .into_iter()
-        .fold(kinds, |builder, atom| builder.symbol(Constructor::new(atom)))
-        .symbol(Constructor::new("list").covariant("element"))
-        .symbol(Constructor::new("*").covariant("first").covariant("second"))
-        .symbol(Constructor::new("->").contravariant("argument").covariant("result"))
-        .symbol(Constructor::new("{}").parameter(parameter("fields", "R").row()))
-        .symbol(field.covariant("content"))
+    let field = Constructor::new("field").of_kind("F").parameter(parameter("present", KIND));
+    Signature::standard()
+        .extend()
+        .kind(KIND, PRESENT, MISSING)
+        .kind("F", "NoField", "AnyField")
+        .symbol(field.parameter(parameter("absent", KIND)).covariant("content"))
+        .symbol(Constructor::new("record").parameter(parameter("fields", "F").row()))
         .build()
-        .expect("flat lattices meet Def. 1")
+        .expect("new flat lattices and a new atom leave the standard order as it is")
 }
 
 pub(super) fn scheme(pieces: &[Piece], formula: &Formula, limits: &Limits) -> Result<Scheme, EncodingError> {
@@ -68,7 +63,7 @@ impl Encoder<'_> {
                 let contents = self.variable(2, Sort::Row)?;
                 let tail = self.solver.term("field", &[present, absent, contents])?;
                 let row = self.solver.row(fields, tail)?;
-                self.solver.term("{}", &[row])
+                self.solver.term("record", &[row])
             }
             // A flagged type has no other piece than a variable.
             _ => {

@@ -118,6 +118,7 @@ impl Typing {
 
     /// A flagged type as a simplified scheme of SRC, or `None` for any other typing.
     ///
+    /// Its signature extends the standard one with `record`, which takes a row of fields.
     /// A field becomes `(present, absent, type) field`, with two flags of [`flags::signature`](crate::flags::signature),
     /// and the flow between type variables becomes subtyping.
     ///

@@ -178,7 +178,7 @@ impl Walk<'_> {
             *scheme = self.types.generalize(open.target.ty)?;
         }
         self.domain.observe(Event::End);
-        Ok(is_stable || !members(first, group).any(|(definition, _)| self.definitions[definition].is_used))
+        Ok(is_stable || !members(first, group).any(|(definition, _)| self.definitions[definition].last_use > 0))
     }
 
     /// The rule of ML. It gives the definitions their type terms only.

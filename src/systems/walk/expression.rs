@@ -18,14 +18,17 @@ pub(super) enum Role {
 impl Walk<'_> {
     /// Checks an expression whose value goes to `target`.
     pub(super) fn check(&mut self, expr: ExprId, target: Value) -> Checked {
-        self.types.meter.spend(2)?;
-        let depth = self.hidden.len();
-        deeper(|| self.check_form(expr, target))?;
+        let (depth, mut next) = (self.hidden.len(), Some(expr));
+        while let Some(expr) = next {
+            self.types.meter.spend(2)?;
+            next = deeper(|| self.check_form(expr, target))?;
+        }
         self.unbind(depth);
         Ok(())
     }
 
-    fn check_form(&mut self, expr: ExprId, target: Value) -> Checked {
+    /// Checks all of an expression but the part that it returns, whose value is its own. So a chain is a loop.
+    fn check_form(&mut self, expr: ExprId, target: Value) -> Checked<Option<ExprId>> {
         let (program, at) = (self.program, self.program.span(expr));
         match program[expr] {
             Expr::Var(name) => {
@@ -54,11 +57,11 @@ impl Walk<'_> {
                 let definition = self.new_definition(at);
                 self.define(definition, program[binding])?;
                 self.bind(program[binding].name.name, Meaning::Defined(definition));
-                self.check(body, target)
+                return Ok(Some(body));
             }
             Expr::LetPattern { pattern, value, body } => {
                 self.define_pattern(pattern, value)?;
-                self.check(body, target)
+                return Ok(Some(body));
             }
             Expr::LetRec(group, body) => {
                 let first = self.definitions.next_id();
@@ -66,13 +69,13 @@ impl Walk<'_> {
                     self.new_definition(binding.name.span);
                 }
                 self.define_group(first, &program[group])?;
-                self.check(body, target)
+                return Ok(Some(body));
             }
             Expr::If(test, yes, no) => {
                 let boolean = self.of_atom(Atom::Bool, at);
                 self.check(test, boolean)?;
                 self.check(yes, target)?;
-                self.check(no, target)
+                return Ok(Some(no));
             }
             Expr::Match(subject, cases) => self.cases(subject, cases, target),
             Expr::List(elements) => {
@@ -85,6 +88,7 @@ impl Walk<'_> {
             Expr::Binary { operator, at, left, right } => self.binary(expr, operator, at, [left, right], target),
             Expr::Operator(operator) => self.section(operator, target, at),
         }
+        .map(|()| None)
     }
 
     /// The value of an expression. Its place may be another's, so values may only flow out of it.
@@ -128,7 +132,10 @@ impl Walk<'_> {
     }
 
     pub(super) fn use_definition(&mut self, definition: Definition, at: Span) -> Checked<Value> {
-        self.definitions[definition].is_used = true;
+        let defined = &mut self.definitions[definition];
+        if std::mem::replace(&mut defined.last_use, self.items) != self.items {
+            self.types.meter.earn(defined.size);
+        }
         let ty = self.instantiate(definition, at)?.root;
         Ok(Value { ty, place: self.domain.observe(Event::Use { definition, ty, at }) })
     }

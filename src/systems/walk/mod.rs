@@ -40,7 +40,10 @@ enum Meaning {
 #[derive(Debug)]
 struct Defined {
     scheme: Scheme,
-    is_used: bool,
+    /// The size of its item, if that is over. An item that uses it has that much more input.
+    size: usize,
+    /// The number of the last item that has used it, or 0.
+    last_use: usize,
 }
 
 pub(super) struct Walk<'p> {
@@ -58,7 +61,8 @@ pub(super) struct Walk<'p> {
     definitions: Arena<Definition, Defined>,
     /// The free variables so far, if the item may have some.
     free: Option<Vec<(Name, Ty)>>,
-    /// The expressions of the items so far.
+    /// How many items and expressions there have been, with the current item's.
+    items: usize,
     expressions: usize,
 }
 
@@ -83,6 +87,7 @@ impl<'p> Walk<'p> {
             hidden: Vec::new(),
             definitions: Arena::default(),
             free: None,
+            items: 0,
             expressions: 0,
         })
     }
@@ -91,6 +96,7 @@ impl<'p> Walk<'p> {
     pub(super) fn item(&mut self, item: &Item) -> Result<Vec<Typing>, Diagnostic> {
         let names: Vec<Ident> = self.program.defined(item).collect();
         let size = self.size(item);
+        self.items += 1;
         self.types.reset(size);
         self.domain.rewind(Mark::default());
         self.free = (self.rules.open_terms && self.program.is_lone(item)).then(Vec::new);
@@ -104,6 +110,7 @@ impl<'p> Walk<'p> {
         self.definitions.truncate(first.index() + names.len());
         for (name, definition) in names.iter().zip(definitions) {
             self.scope[name.name] = Some(Meaning::Defined(definition));
+            self.definitions[definition].size = size;
             if typings.is_err() {
                 self.definitions[definition].scheme = Scheme::anything(name.span);
                 self.domain.forget(definition);
@@ -152,7 +159,7 @@ impl<'p> Walk<'p> {
     }
 
     fn new_definition(&mut self, at: Span) -> Definition {
-        let definition = self.definitions.push(Defined { scheme: Scheme::anything(at), is_used: false });
+        let definition = self.definitions.push(Defined { scheme: Scheme::anything(at), size: 0, last_use: 0 });
         self.domain.forget(definition);
         definition
     }

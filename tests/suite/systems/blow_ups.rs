@@ -93,6 +93,14 @@ fn exponential_inputs_end_at_the_limit() {
 }
 
 #[test]
+fn the_use_of_a_large_definition_earns_its_budget() {
+    let text = format!("let big = {{{}}} let x = big.f0", each(5000, |i| format!("f{i} = 1; ")));
+    for &system in &UNIFYING[..4] {
+        assert_eq!(errors(system, &text, &Limits::new().with_work(1000, 100)), [], "{system}");
+    }
+}
+
+#[test]
 fn a_cancelled_check_stops() {
     let cancel = Cancel::new();
     cancel.cancel();

@@ -7,6 +7,9 @@ use std::collections::BTreeMap;
 
 use crate::limits::{Limit, Meter};
 
+/// A term is large, and the budget bounds memory too.
+pub(super) const STEPS_PER_TERM: usize = 4;
+
 /// `sum of coefficient * variable + constant = 0`
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Equation<V> {
@@ -80,7 +83,7 @@ impl<V: Copy + Ord> Equation<V> {
 
     /// Takes away the multiple of `other` that removes its pivot, whose coefficient here is given.
     fn without(&self, other: &Self, coefficient: i128, meter: &mut Meter) -> Result<Self, Fault<V>> {
-        meter.spend(self.terms.len() + other.terms.len())?;
+        meter.spend(STEPS_PER_TERM * (self.terms.len() + other.terms.len()))?;
         let pivot = other.terms.last().map_or(1, |term| term.1);
         let common = gcd(pivot, coefficient);
         let mut sum = Self { terms: Vec::with_capacity(self.terms.len() + other.terms.len()), constant: 0 };

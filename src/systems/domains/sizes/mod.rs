@@ -109,7 +109,7 @@ impl Domain for Sizes {
 
     fn expand(&mut self, types: &mut Types, definition: Definition, instance: Instance, at: Span) -> Checked {
         for equation in &self.parts[definition] {
-            types.meter.spend(4 * equation.terms.len())?;
+            types.meter.spend(affine::STEPS_PER_TERM * equation.terms.len())?;
             self.asked.push((equation.renamed(|size| size.node(|position| instance.copy(position))), at));
         }
         Ok(())
