@@ -27,11 +27,8 @@ fn run(source: &Source, has_flags: bool) -> Result<[Duration; 2], Diagnostic> {
         printing += start.elapsed();
         Ok(())
     };
-    match has_flags {
-        true => infer(System::Flags, &program)?.try_for_each(print),
-        false => infer_without_flags(&program)?.try_for_each(print),
-    }
-    .map(|()| [start.elapsed() - parsing - printing, start.elapsed()])
+    let mut typings = if has_flags { infer(System::Flags, &program) } else { infer_without_flags(&program) }?;
+    typings.try_for_each(print).map(|()| [start.elapsed() - parsing - printing, start.elapsed()])
 }
 
 pub fn cost(family: Family, n: usize, _: &str) -> io::Result<Vec<String>> {

@@ -28,12 +28,18 @@ pub enum EncodingError<O = ()> {
     /// This clause has more than one negated flag.
     #[error("the clause `{}` has more than one negated flag, so SRC cannot express it", show(.0))]
     Clause(Vec<Literal>),
-    /// This term of a scheme is neither `Present`, `Missing` nor a plain variable of their kind.
-    #[error("the term `{0}` is not a flag")]
-    Term(String),
-    /// A scheme has this many roots, and was not given as many flags.
-    #[error("the scheme needs a flag for each of its {0} roots")]
-    Roots(usize),
+    /// A term of a scheme is neither `Present`, `Missing` nor a plain variable of their kind.
+    #[error("the term `{text}` is not a flag")]
+    Term {
+        /// The term as it prints.
+        text: String,
+    },
+    /// A scheme was not given one flag for each of its roots.
+    #[error("the scheme needs a flag for each of its {roots} roots")]
+    Roots {
+        /// How many it has.
+        roots: usize,
+    },
     /// The solver refused. [`Error::Clash`] means that the formula has no model.
     #[error(transparent)]
     Solver(#[from] Error<O>),
@@ -143,7 +149,7 @@ pub(crate) fn simplify<'f>(
 
 fn decode(tree: &Tree, flags: &[Flag], mut fresh: impl Iterator<Item = Flag>) -> Result<Formula, EncodingError> {
     if tree.roots().len() != flags.len() {
-        return Err(EncodingError::Roots(tree.roots().len()));
+        return Err(EncodingError::Roots { roots: tree.roots().len() });
     }
     let (mut formula, mut variables) = (Formula::new(), FxHashMap::default());
     // A term as a literal that is plain or negated, or as its truth value.
@@ -157,14 +163,14 @@ fn decode(tree: &Tree, flags: &[Flag], mut fresh: impl Iterator<Item = Flag>) ->
                 if let Some(flag) = *variables.entry(variable.index()).or_insert_with(|| fresh.next()) {
                     return Ok(Ok(Literal::new(flag, negated)));
                 }
-                return Err(EncodingError::Term(term.to_string()));
+                return Err(EncodingError::Term { text: term.to_string() });
             }
-            _ => return Err(EncodingError::Term(term.to_string())),
+            _ => return Err(EncodingError::Term { text: term.to_string() }),
         }
     };
     let mut add = |clause: &[Result<Literal, bool>]| {
         if !clause.contains(&Err(true)) {
-            formula.add(clause.iter().flatten().copied());
+            formula.add_clause(clause.iter().flatten().copied());
         }
     };
     for ((term, polarity), &flag) in tree.roots().zip(flags) {

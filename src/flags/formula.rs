@@ -124,7 +124,7 @@ impl Formula {
 
     /// Adds a clause, unless it holds a flag and its negation. The empty clause is false.
     #[inline]
-    pub fn add<L: Into<Literal>>(&mut self, clause: impl IntoIterator<Item = L>) {
+    pub fn add_clause<L: Into<Literal>>(&mut self, clause: impl IntoIterator<Item = L>) {
         let start = self.literals.len();
         self.literals.extend(clause.into_iter().map(Into::into));
         let added = &mut self.literals[start..];
@@ -142,7 +142,7 @@ impl Formula {
 
     /// Adds every clause of `other`: the meet of the domain.
     pub fn conjoin(&mut self, other: &Self) {
-        other.clauses().for_each(|clause| self.add(clause.iter().copied()));
+        other.clauses().for_each(|clause| self.add_clause(clause.iter().copied()));
     }
 
     /// The clauses, in the order in which they were added. The literals of each are sorted by flag.
@@ -236,14 +236,14 @@ impl Formula {
     /// The formula with `rename(literal)` put for each literal.
     pub(crate) fn renamed(&self, mut rename: impl FnMut(Literal) -> Literal) -> Self {
         let mut renamed = Self::new();
-        self.clauses().for_each(|clause| renamed.add(clause.iter().copied().map(&mut rename)));
+        self.clauses().for_each(|clause| renamed.add_clause(clause.iter().copied().map(&mut rename)));
         renamed
     }
 }
 
 impl<L: Into<Literal>, Clause: IntoIterator<Item = L>> Extend<Clause> for Formula {
     fn extend<Clauses: IntoIterator<Item = Clause>>(&mut self, clauses: Clauses) {
-        clauses.into_iter().for_each(|clause| self.add(clause));
+        clauses.into_iter().for_each(|clause| self.add_clause(clause));
     }
 }
 
@@ -291,6 +291,12 @@ pub(crate) fn write_clause<Out: fmt::Write>(
         name(out, literal.flag)?;
     }
     if clause.is_empty() { out.write_str("false") } else { Ok(()) }
+}
+
+impl fmt::Display for Class {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(["two-literal", "Horn", "dual Horn", "general"][*self as usize])
+    }
 }
 
 impl fmt::Display for Flag {

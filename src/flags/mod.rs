@@ -16,8 +16,8 @@
 //! assert_eq!(summary.to_string(), "f2 -> f0");
 //!
 //! // The input is an empty record, and the output is read.
-//! summary.add([!input]);
-//! summary.add([output]);
+//! summary.add_clause([!input]);
+//! summary.add_clause([output]);
 //! assert!(!summary.is_satisfiable(&limits)?);
 //! # Ok::<(), subrow::Limit>(())
 //! ```

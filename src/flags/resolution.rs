@@ -17,7 +17,7 @@ pub(super) fn eliminate<'f>(
 ) -> Result<Formula, Limit> {
     let mut numbering = Numbering::default();
     let mut given = Formula::new();
-    clauses.for_each(|clause| given.add(clause.iter().map(|&literal| numbering.dense(literal))));
+    clauses.for_each(|clause| given.add_clause(clause.iter().map(|&literal| numbering.dense(literal))));
     let flags = || (0..numbering.len() as u32).map(Flag::new);
     let mut state = Resolution {
         clauses: Formula::new(),
@@ -87,7 +87,7 @@ impl Resolution {
                 let both = self.clauses.clause(left as usize).iter().chain(self.clauses.clause(right as usize));
                 meter.spend(both.size_hint().0)?;
                 resolvent.truncate(0);
-                resolvent.add(both.copied().filter(|literal| literal.flag() != flag));
+                resolvent.add_clause(both.copied().filter(|literal| literal.flag() != flag));
                 resolvent.clauses().try_for_each(|clause| self.add(clause, meter))?;
             }
         }
@@ -124,7 +124,7 @@ impl Resolution {
         weaker.into_iter().for_each(|other| self.remove(other));
 
         let index = self.clauses.len() as u32;
-        self.clauses.add(clause.iter().copied());
+        self.clauses.add_clause(clause.iter().copied());
         self.is_live.push(true);
         self.lists[rarest.index()].filed.push(index);
         for literal in clause {

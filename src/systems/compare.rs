@@ -1,5 +1,6 @@
 //! One program under every system, side by side.
 
+use std::fmt;
 use std::time::{Duration, Instant};
 
 use super::system::infer_in_style;
@@ -9,7 +10,7 @@ use crate::lang::eval::resolve::{Address, resolve};
 use crate::lang::syntax::ItemKind;
 use crate::lang::{Code, Diagnostic, Program, Span};
 
-/// What every [`System`] says of every name of a program, and how long it takes.
+/// What every [`System`] says of every name of a program.
 ///
 /// A system that accepts an item only because a name in it, which it did not accept, stands for a value of every type,
 /// has proved nothing. That item gets an error with [`Code::Depends`].
@@ -27,13 +28,13 @@ use crate::lang::{Code, Diagnostic, Program, Span};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Comparison<'p> {
-    rows: Vec<Row<'p>>,
+    rows: Vec<Compared<'p>>,
     times: Vec<Duration>,
 }
 
 /// What every [`System`] says of one name.
 #[derive(Clone, Debug)]
-pub struct Row<'p> {
+pub struct Compared<'p> {
     name: &'p str,
     outcomes: Vec<Result<Typing, Diagnostic>>,
 }
@@ -64,7 +65,13 @@ impl Verdict {
     }
 }
 
-impl<'p> Row<'p> {
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+impl<'p> Compared<'p> {
     /// The name.
     pub fn name(&self) -> &'p str {
         self.name
@@ -103,7 +110,8 @@ impl<'p> Comparison<'p> {
     /// The first syntax error in the text of a scheme.
     pub fn new(program: &'p Program<'p>, style: Style) -> Result<Self, Diagnostic> {
         let names = program.items().iter().flat_map(|item| program.defined(item));
-        let mut rows: Vec<_> = names.map(|ident| Row { name: &program[ident.name], outcomes: Vec::new() }).collect();
+        let mut rows: Vec<_> =
+            names.map(|ident| Compared { name: &program[ident.name], outcomes: Vec::new() }).collect();
         let (uses, mut times) = (uses(program), Vec::new());
         for &system in System::ALL {
             let start = Instant::now();
@@ -125,11 +133,12 @@ impl<'p> Comparison<'p> {
     }
 
     /// A row for each name that the program defines, in order.
-    pub fn rows(&self) -> &[Row<'p>] {
+    pub fn rows(&self) -> &[Compared<'p>] {
         &self.rows
     }
 
-    /// How long a system took to infer all its typings.
+    /// How long a system took to infer all its typings. This serves the command, and is exempt from compatibility.
+    #[doc(hidden)]
     pub fn time(&self, system: System) -> Duration {
         self.times[system as usize]
     }

@@ -24,6 +24,6 @@ mod unifier;
 mod walk;
 mod written;
 
-pub use compare::{Comparison, Row, Verdict};
-pub use system::{System, UnknownSystem, infer, infer_without_flags};
+pub use compare::{Compared, Comparison, Verdict};
+pub use system::{ParseSystemError, System, Typings, infer, infer_without_flags};
 pub use typing::Typing;

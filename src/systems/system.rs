@@ -55,18 +55,38 @@ impl fmt::Display for System {
 /// A name that no [`System`] has.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("no system is called `{}`; there are {}", .0.escape_debug(), System::ALL.iter().map(|system| system.as_str()).collect::<Vec<_>>().join(", "))]
-pub struct UnknownSystem(String);
+pub struct ParseSystemError(String);
 
 impl FromStr for System {
-    type Err = UnknownSystem;
+    type Err = ParseSystemError;
 
-    fn from_str(name: &str) -> Result<Self, UnknownSystem> {
-        Self::ALL.iter().copied().find(|system| system.as_str() == name).ok_or_else(|| UnknownSystem(name.to_owned()))
+    fn from_str(name: &str) -> Result<Self, ParseSystemError> {
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|system| system.as_str() == name)
+            .ok_or_else(|| ParseSystemError(name.to_owned()))
     }
 }
 
-/// Each name of a program, with its typing or its error.
-pub(super) type Outcomes<'p> = Box<dyn Iterator<Item = (&'p str, Result<Typing, Diagnostic>)> + 'p>;
+type Outcome<'p> = (&'p str, Result<Typing, Diagnostic>);
+
+/// The iterator of [`infer`]: each name of a program, with its typing or its error.
+pub struct Typings<'p>(Box<dyn Iterator<Item = Outcome<'p>> + 'p>);
+
+impl<'p> Iterator for Typings<'p> {
+    type Item = (&'p str, Result<Typing, Diagnostic>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0.next()
+    }
+}
+
+impl fmt::Debug for Typings<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Typings").finish_non_exhaustive()
+    }
+}
 
 /// Checks the items of a program as they are asked for, and yields each name that they define, in order.
 ///
@@ -75,10 +95,7 @@ pub(super) type Outcomes<'p> = Box<dyn Iterator<Item = (&'p str, Result<Typing, 
 ///
 /// # Errors
 /// The first syntax error in the text of a scheme.
-pub fn infer<'p>(
-    system: System,
-    program: &'p Program<'p>,
-) -> Result<impl Iterator<Item = (&'p str, Result<Typing, Diagnostic>)>, Diagnostic> {
+pub fn infer<'p>(system: System, program: &'p Program<'p>) -> Result<Typings<'p>, Diagnostic> {
     infer_in_style(system, program, Style::Constraints)
 }
 
@@ -86,7 +103,7 @@ pub(super) fn infer_in_style<'p>(
     system: System,
     program: &'p Program<'p>,
     style: Style,
-) -> Result<Outcomes<'p>, Diagnostic> {
+) -> Result<Typings<'p>, Diagnostic> {
     let domain: Box<dyn Domain> = match system {
         System::Src => {
             let typing = move |accepted: Accepted| {
@@ -94,7 +111,7 @@ pub(super) fn infer_in_style<'p>(
                 Typing(Form::Subtyping(tree.to_string(), tree.size()))
             };
             let checker = Checker::new(program, &Signature::standard())?;
-            return Ok(Box::new(checker.map(move |(name, answer)| (name, answer.map(typing)))));
+            return Ok(Typings(Box::new(checker.map(move |(name, answer)| (name, answer.map(typing))))));
         }
         System::Flags => Box::new(Flags::new(Backend::default())),
         System::FlagsInSrc => Box::new(Flags::new(Backend::in_src(program.source().limits()))),
@@ -105,21 +122,20 @@ pub(super) fn infer_in_style<'p>(
     unify(system, domain, program)
 }
 
-/// The type terms of [`System::Flags`] with no flags, so that a benchmark can tell what those cost. It is not sound.
+/// The type terms of [`System::Flags`] with no flags, so that a benchmark can tell what those cost.
+/// It is not sound, and is exempt from compatibility.
 #[doc(hidden)]
-pub fn infer_without_flags<'p>(
-    program: &'p Program<'p>,
-) -> Result<impl Iterator<Item = (&'p str, Result<Typing, Diagnostic>)>, Diagnostic> {
+pub fn infer_without_flags<'p>(program: &'p Program<'p>) -> Result<Typings<'p>, Diagnostic> {
     unify(System::Flags, Box::new(Unflagged), program)
 }
 
-fn unify<'p>(system: System, domain: Box<dyn Domain>, program: &'p Program<'p>) -> Result<Outcomes<'p>, Diagnostic> {
+fn unify<'p>(system: System, domain: Box<dyn Domain>, program: &'p Program<'p>) -> Result<Typings<'p>, Diagnostic> {
     let mut walk = Walk::new(program, system.as_str(), domain)?;
-    Ok(Box::new(program.items().iter().flat_map(move |item| {
+    Ok(Typings(Box::new(program.items().iter().flat_map(move |item| {
         let mut typings = walk.item(item).map(Vec::into_iter);
         program.defined(item).filter_map(move |ident| {
             let typing = typings.as_mut().map(Iterator::next).map_err(|error| error.clone());
             Some((&program[ident.name], typing.transpose()?))
         })
-    })))
+    }))))
 }

@@ -92,12 +92,12 @@ impl Typing {
     /// The free variables of an open term, in order of first use, each with the type that the term requires of it.
     ///
     /// Only [`System::HenseSmolka`](super::System::HenseSmolka) has any, for a lone expression.
-    pub fn assumptions(&self) -> impl Iterator<Item = (&str, impl fmt::Display)> {
+    pub fn assumptions(&self) -> impl Iterator<Item = (&str, String)> {
         let assumptions = match &self.0 {
             Form::Subtyping(..) => &[][..],
             Form::Unification(unified) => &unified.assumptions,
         };
-        assumptions.iter().map(|(name, pieces)| (name.as_str(), Text { pieces, is_flagged: false }))
+        assumptions.iter().map(|(name, pieces)| (name.as_str(), Text { pieces, is_flagged: false }.to_string()))
     }
 
     /// The formula of a flagged type. What prints as `f7`, `a7` and `c7` has the numbers 21, 22 and 23 in it.
@@ -107,7 +107,7 @@ impl Typing {
 
     /// A flagged type with its formula projected onto the presence flags, which are those of Simon's paper.
     #[must_use]
-    pub fn on_presence(mut self) -> Self {
+    pub fn into_presence_only(mut self) -> Self {
         if let Form::Unification(Unified { condition: Condition::Flags(formula), .. }) = &mut self.0 {
             // No flag occurs both plain and negated, so one is eliminated by dropping its clauses.
             let kept = formula.clauses().filter(|clause| clause.iter().all(|&literal| letter(literal) == 0));

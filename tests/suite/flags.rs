@@ -42,7 +42,7 @@ impl Arbitrary for Sample {
         let (class, mut formula) = (below(random, 5), Formula::new());
         for _ in 0..below(random, if class == 4 { 40 } else { 20 }) {
             let length = if below(random, 7) == 0 { 1 } else { 2 + below(random, if class < 2 { 1 } else { 3 }) };
-            formula.add((0..length).map(|index| {
+            formula.add_clause((0..length).map(|index| {
                 let is_odd_one = index == 0 && below(random, 4) > 0;
                 let negated = match class {
                     0 => index == 0 && (length > 1 || is_odd_one),
@@ -205,8 +205,8 @@ fn what_has_no_encoding_is_named() {
         "the clause `not f1 or not f2` has more than one negated flag, so SRC cannot express it"
     );
     let tree = subrow::Signature::standard().parse("int").unwrap();
-    assert_eq!(Formula::decode(&tree, &[flag(0)]), Err(EncodingError::Term("int".into())));
-    assert_eq!(Formula::decode(&tree, &[]), Err(EncodingError::Roots(1)));
+    assert_eq!(Formula::decode(&tree, &[flag(0)]), Err(EncodingError::Term { text: "int".into() }));
+    assert_eq!(Formula::decode(&tree, &[]), Err(EncodingError::Roots { roots: 1 }));
 }
 
 #[test]
@@ -221,7 +221,7 @@ fn clauses_are_normalized_and_printed() {
 /// Implications from each flag to the next, with one wider clause that sets the class.
 fn chain(length: u32, wide: &[bool]) -> Formula {
     let mut formula: Formula = (0..length).map(|number| [!Flag::new(number), Flag::new(number + 1).into()]).collect();
-    formula.add(
+    formula.add_clause(
         (1..)
             .zip(wide)
             .map(|(step, &negated)| if negated { !Flag::new(length + step) } else { Flag::new(length + step).into() }),
@@ -236,9 +236,9 @@ fn long_formulas_take_linear_work_and_little_stack() {
         let (mut formula, ends) = (chain(length, wide), [0, length].map(Flag::new));
         assert_eq!(formula.class(), class);
         assert_eq!(formula.project(ends, &linear).unwrap().to_string(), "f0 -> f100000");
-        formula.add([ends[0]]);
+        formula.add_clause([ends[0]]);
         assert_eq!(formula.is_satisfiable(&linear), Ok(true));
-        formula.add([!ends[1]]);
+        formula.add_clause([!ends[1]]);
         assert_eq!(formula.is_satisfiable(&linear), Ok(false));
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 use subrow::lang::{Program, Source};
-use subrow::systems::{self, Comparison, Row, System, Typing, Verdict};
+use subrow::systems::{self, Compared, Comparison, System, Typing, Verdict};
 
 use crate::options::{Common, Compare, Format, Infer};
 use crate::report::{Failure, JsonError, Line, Report, text_or_json};
@@ -32,7 +32,7 @@ pub fn infer(options: &Infer, common: &Common, report: &mut Report) -> Result<()
     let source = input.source(common)?;
     let program = input.parse(&source, Program::parse_expression)?;
     for (name, typing) in systems::infer(options.system, &program).map_err(|error| Failure::file(&source, error))? {
-        match typing.map(|typing| if options.presence { typing.on_presence() } else { typing }) {
+        match typing.map(|typing| if options.presence { typing.into_presence_only() } else { typing }) {
             Err(error) => report.reject(Some(name), &source, error)?,
             Ok(typing) if common.format == Format::Json => {
                 report.json(&Line {
@@ -106,7 +106,7 @@ enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
-    fn new(row: &'a Row<'_>, system: System, source: &'a Source) -> Self {
+    fn new(row: &'a Compared<'_>, system: System, source: &'a Source) -> Self {
         match row.outcome(system) {
             Ok(typing) => Self::Accepted { ok: true, scheme: typing.to_string(), size: typing.size() },
             Err(error) => Self::Other { ok: false, error: JsonError::new(source, error) },
@@ -140,7 +140,7 @@ impl Totals {
 /// A name longer than this pushes the rest of its line to the right.
 const WIDEST_NAME: usize = 32;
 
-fn table(rows: &[&Row<'_>], totals: &BySystem<Totals>, out: &mut impl Write) -> io::Result<()> {
+fn table(rows: &[&Compared<'_>], totals: &BySystem<Totals>, out: &mut impl Write) -> io::Result<()> {
     let width = rows.iter().map(|row| row.name().chars().count()).max().unwrap_or(0).clamp("item".len(), WIDEST_NAME);
     writeln!(out, "{:width$}  {:12}  {:11}  size  scheme or reason", "item", "system", "verdict")?;
     for row in rows {

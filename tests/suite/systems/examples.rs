@@ -42,7 +42,7 @@ fn the_function_of_simons_introduction_prints_as_he_gives_it() {
         let typing = last_typing(system, INTRODUCTION);
         let presence = "{foo.f1: int; 'a.f2} -> {foo.f3: int; 'a.f4} where f3 -> f1 and f4 -> f2";
         assert_eq!(typing.to_string(), format!("{presence} and not a3 and a4 -> a2 and c4 -> c2"));
-        let (whole, projected) = (typing.formula().unwrap().clone(), typing.on_presence());
+        let (whole, projected) = (typing.formula().unwrap().clone(), typing.into_presence_only());
         assert_eq!((projected.to_string().as_str(), projected.size()), (presence, 12));
         let expected = whole.project([3, 6, 9, 12].map(Flag::new), LIMITS).unwrap();
         assert_eq!(projected.formula().unwrap(), &expected);

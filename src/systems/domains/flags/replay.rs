@@ -28,7 +28,7 @@ pub(super) struct Clauses {
 impl Clauses {
     #[inline]
     pub(super) fn add(&mut self, clause: impl IntoIterator<Item = Literal>, reason: Reason) {
-        self.formula.add(clause);
+        self.formula.add_clause(clause);
         self.reasons.resize(self.formula.len(), reason);
     }
 

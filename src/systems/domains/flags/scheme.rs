@@ -131,7 +131,7 @@ impl Expansion {
                     Target::Flag(flag) => Err(flag),
                 };
                 let mut copy = |offset, negated| {
-                    out.add(clause.iter().map(|literal| match in_row(literal) {
+                    out.add_clause(clause.iter().map(|literal| match in_row(literal) {
                         Ok(site) => literal.moved_to(Literal::new(Flag::new(site.base + offset), negated)),
                         Err(flag) => literal.moved_to(flag),
                     }));
