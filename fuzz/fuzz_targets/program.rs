@@ -6,7 +6,7 @@ use subrow::lang::{Checker, Code, Evaluator, Program, Source};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(source) = Source::new("fuzz", bytes, &subrow_fuzz::limits()) else { return };
-    let show = |error: subrow::lang::Diagnostic| assert!(!error.render(&source, false).contains('\u{1b}'));
+    let show = |error: subrow::lang::Diagnostic| assert!(!error.render(&source, subrow::lang::Color::Plain).contains('\u{1b}'));
     let Ok(program) = Program::parse(&source).map_err(show) else { return };
     let Ok(checker) = Checker::new(&program, &subrow::Signature::standard()).map_err(show) else { return };
     let mut accepted = true;

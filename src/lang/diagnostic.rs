@@ -21,8 +21,8 @@ pub enum Code {
     Clash,
     /// A definition is less general than its annotation.
     Annotation,
-    /// An annotation could be neither proved nor refuted.
-    Unknown,
+    /// An annotation could be neither proved nor refuted. It prints as `unknown`.
+    Undecided,
     /// A written scheme is ill-kinded.
     Kind,
     /// A written scheme is ill-sorted.
@@ -55,7 +55,7 @@ impl Code {
             Self::Unbound => "unbound",
             Self::Clash => "clash",
             Self::Annotation => "annotation",
-            Self::Unknown => "unknown",
+            Self::Undecided => "unknown",
             Self::Kind => "kind",
             Self::Sort => "sort",
             Self::Guard => "guard",

@@ -15,8 +15,19 @@ const LONG_LINE: usize = 140;
 /// The bytes kept on each side of each end of a label, in an abridged line.
 const CONTEXT: usize = 16;
 
+/// Whether [`Diagnostic::render`] colours its text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Color {
+    /// Plain text.
+    #[default]
+    Plain,
+    /// ANSI escapes, for a terminal.
+    Ansi,
+}
+
 /// A place that a [`Diagnostic`] points at. Everything is counted in characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Place<'d> {
     /// The line where it starts, from 1.
@@ -39,8 +50,8 @@ impl Diagnostic {
         })
     }
 
-    /// The message with excerpts of `source`, perhaps with ANSI colours. It has no final line break.
-    pub fn render(&self, source: &Source, color: bool) -> String {
+    /// The message with excerpts of `source`. It has no final line break.
+    pub fn render(&self, source: &Source, color: Color) -> String {
         let mut group = Group::with_title(Level::ERROR.primary_title(self.message()).id(self.code().as_str()));
         if let Some(place) = self.places(source).next() {
             group = group.element(Origin::path(source.name()).line(place.line).char_column(place.column));
@@ -51,7 +62,11 @@ impl Diagnostic {
         let excerpts = marks.chunk_by(|above, below| below.line - above.line <= 1).map(|marks| excerpt(source, marks));
         let group = group.elements(excerpts).elements(self.notes().map(|note| Level::NOTE.message(note)));
         // The excerpts are short already, and the renderer must not cut a label out of them.
-        one_file(&if color { Renderer::styled() } else { Renderer::plain() }.term_width(1 << 16).render(&[group]))
+        one_file(
+            &if color == Color::Ansi { Renderer::styled() } else { Renderer::plain() }
+                .term_width(1 << 16)
+                .render(&[group]),
+        )
     }
 
     fn labels_in<'d>(&'d self, source: &'d Source) -> impl Iterator<Item = (Range<usize>, &'d str)> {

@@ -91,7 +91,7 @@ impl<'p> Compared<'p> {
             Ok(_) => Verdict::Accepted,
             Err(Code::Unsupported) => Verdict::Unsupported,
             Err(Code::Depends) => Verdict::Depends,
-            Err(Code::Limit | Code::Unknown) => Verdict::Undecided,
+            Err(Code::Limit | Code::Undecided) => Verdict::Undecided,
             Err(_) => Verdict::Rejected,
         }
     }

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::ColorChoice;
 use serde::Serialize;
-use subrow::lang::{Code, Diagnostic, Source};
+use subrow::lang::{Code, Color, Diagnostic, Source};
 
 use crate::options::{Common, Format};
 
@@ -23,7 +23,7 @@ impl From<Code> for Status {
         match code {
             Code::Stopped => Self::Accepted,
             Code::Syntax | Code::Encoding => Self::Refused,
-            Code::Limit | Code::Unknown => Self::Limited,
+            Code::Limit | Code::Undecided => Self::Limited,
             _ => Self::Rejected,
         }
     }
@@ -158,7 +158,7 @@ impl Report {
             return self.json(&Line { name, error: Some(JsonError::new(source, &error)), ..Line::default() });
         }
         if self.last_shown.as_ref() != Some(&error) {
-            self.complain(&(error.render(source, self.color) + "\n"))?;
+            self.complain(&(error.render(source, if self.color { Color::Ansi } else { Color::Plain }) + "\n"))?;
             self.last_shown = Some(error);
         }
         Ok(())

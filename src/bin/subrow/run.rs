@@ -20,7 +20,7 @@ pub fn run(options: &Run, common: &Common, report: &mut Report) -> Result<(), Fa
         let mut scheme = None;
         match checker.next() {
             Some((name, Err(error))) => {
-                evaluator.pass_over();
+                evaluator.skip_name();
                 report.reject(Some(name), &source, error)?;
                 continue;
             }

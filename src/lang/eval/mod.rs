@@ -61,6 +61,7 @@ pub struct Evaluator<'p> {
 
 impl<'p> Evaluator<'p> {
     /// The steps that each item may take, unless [`with_fuel`](Self::with_fuel) says otherwise.
+    /// A later release may change the number.
     pub const DEFAULT_FUEL: u64 = 100_000_000;
 
     /// An evaluator at the first item.
@@ -84,7 +85,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// Passes over the next name without evaluating it, as for one that was rejected. A use of it stops its user.
-    pub fn pass_over(&mut self) {
+    pub fn skip_name(&mut self) {
         if self.ready.is_empty()
             && let Some(item) = self.items.next()
         {
@@ -153,6 +154,8 @@ impl Diagnostic {
         }
     }
 }
+
+impl std::iter::FusedIterator for Evaluator<'_> {}
 
 impl fmt::Debug for Evaluator<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -32,6 +32,12 @@ impl Pass {
     }
 }
 
+impl fmt::Display for Pass {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
 type Stages = Vec<(Pass, Tree)>;
 
 fn stages<O: Clone>(closed: Closed<O>, last: Pass) -> Result<Stages, Error<O>> {
@@ -226,6 +232,8 @@ impl<'p> Iterator for Checker<'p> {
         self.ready.pop_front().map(|(name, answer)| (&program[name], answer))
     }
 }
+
+impl std::iter::FusedIterator for Checker<'_> {}
 
 impl fmt::Debug for Checker<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {

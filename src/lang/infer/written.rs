@@ -86,7 +86,7 @@ impl Inference<'_> {
                 Some("the definition ties that variable to a name from outside, which has one type for all uses"),
             ),
             Err(AnnotationError::Unknown) => (
-                Code::Unknown,
+                Code::Undecided,
                 "the annotation could not be proved".to_owned(),
                 Some("it was not refuted either: subsumption has no known decision procedure"),
             ),

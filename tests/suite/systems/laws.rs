@@ -32,7 +32,7 @@ fn run<T>(
         for (position, verdict) in verdicts.iter().enumerate() {
             match verdict {
                 Ok(_) => judge(position, evaluator.next().unwrap().1)?,
-                Err(_) => evaluator.pass_over(),
+                Err(_) => evaluator.skip_name(),
             }
         }
     }
