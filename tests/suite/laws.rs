@@ -1,6 +1,6 @@
 //! The laws, from a fixed seed, with floors on what their cases reach.
 //!
-//! `SUBROW_SCALE` multiplies the number of cases, and `SUBROW_SEED` draws others.
+//! `SUBROW_SCALE` multiplies the number of cases, `SUBROW_MOST_CASES` caps it, and `SUBROW_SEED` draws others.
 
 use subrow::testing::{Event, Law, LawCheck, Reach};
 
@@ -8,8 +8,8 @@ use crate::seeded::setting;
 
 /// Runs a law, and asserts that each event is reached by at least so many cases in a hundred.
 fn check(law: Law, cases: usize, floors: &[(Event, f64)]) -> Reach {
-    let check =
-        LawCheck::new().with_seed(setting("SUBROW_SEED", 0)).with_cases(cases * setting("SUBROW_SCALE", 1) as usize);
+    let cases = (cases as u64 * setting("SUBROW_SCALE", 1)).min(setting("SUBROW_MOST_CASES", u64::MAX));
+    let check = LawCheck::new().with_seed(setting("SUBROW_SEED", 0)).with_cases(cases as usize);
     let reach = check.run(law).unwrap_or_else(|counterexample| panic!("{counterexample}"));
     println!("{law:?}: {reach}");
     for &(event, floor) in floors {

@@ -14,7 +14,8 @@ use subrow::systems::{System, infer};
 /// Runs `body` on a parsed text.
 fn with_program<T>(text: &str, limits: &Limits, body: impl FnOnce(&Program<'_>, &Source) -> T) -> T {
     let source = Source::new("test.ml", text, limits).unwrap();
-    let program = Program::parse(&source).unwrap_or_else(|error| panic!("{}", error.render(&source, false)));
+    let program =
+        Program::parse(&source).unwrap_or_else(|error| panic!("{}", error.render(&source, subrow::lang::Color::Plain)));
     body(&program, &source)
 }
 
