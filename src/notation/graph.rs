@@ -12,7 +12,7 @@ use petgraph::visit::EdgeRef;
 use crate::index::Arena;
 use crate::scheme::{Polarity, Shape, Term, Tree};
 use crate::signature::terms::{TermData, TermId, VarId};
-use crate::signature::{Label, Parameter, Symbol};
+use crate::signature::{Label, Parameter, Symbol, Variance};
 
 /// A node of [`Tree::graph`]. It displays as its caption.
 #[derive(Clone, Copy, Debug)]
@@ -38,8 +38,9 @@ pub enum GraphNode<'t> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum GraphEdge<'t> {
-    /// From a term to an argument, with the parameter and whether this half of it is contravariant.
-    Argument(&'t Parameter, bool),
+    /// From a term to an argument, with the parameter and the way that this edge varies. An invariant parameter has
+    /// two edges, one covariant and one contravariant.
+    Argument(&'t Parameter, Variance),
     /// From a row to a field.
     Field(&'t Label),
     /// From a row to its tail, from a uniform row to its type, or from a join or a meet to a member.
@@ -76,7 +77,8 @@ impl Tree {
                 TermData::Apply(symbol, arguments) => {
                     let parameters = self.signature.symbol_at(symbol).parameters();
                     for (slot, &argument) in self.signature.slots(symbol).iter().zip(arguments.of(&terms.lists)) {
-                        link(argument, GraphEdge::Argument(&parameters[slot.parameter], slot.contravariant));
+                        let variance = if slot.contravariant { Variance::Contravariant } else { Variance::Covariant };
+                        link(argument, GraphEdge::Argument(&parameters[slot.parameter], variance));
                     }
                 }
                 TermData::Row(fields, tail) => {
@@ -145,8 +147,10 @@ fn polarize(graph: &mut Graph<'_>, mut jobs: Vec<(NodeIndex, Polarity, bool)>) {
         }
         for edge in graph.edges_directed(node, Outgoing) {
             jobs.extend(match (*edge.weight(), polarity) {
-                (GraphEdge::Argument(_, flip), _) => Some((edge.target(), polarity.flipped_if(flip), true)),
-                (GraphEdge::Field(_) | GraphEdge::Part, _) => Some((edge.target(), polarity, true)),
+                (GraphEdge::Argument(_, Variance::Contravariant), _) => Some((edge.target(), !polarity, true)),
+                (GraphEdge::Argument(..) | GraphEdge::Field(_) | GraphEdge::Part, _) => {
+                    Some((edge.target(), polarity, true))
+                }
                 (GraphEdge::Subtype | GraphEdge::Guard, Polarity::Negative) => Some((edge.target(), polarity, false)),
                 (GraphEdge::Conclusion, _) if matches!(graph[node], GraphNode::Conditional(_)) => {
                     Some((edge.target(), Polarity::Negative, true))

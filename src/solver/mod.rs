@@ -9,6 +9,7 @@ mod instantiate;
 mod passes;
 pub(crate) mod portable;
 mod scope;
+mod settle;
 mod stand_ins;
 mod terms;
 mod transaction;

@@ -79,7 +79,7 @@ impl<O: Clone> Solver<O> {
         } else if inferred.is_same_as(annotation) {
             return Ok(());
         }
-        let (general, specific) = (inferred.tree(Style::Constraints), annotation.tree(Style::Constraints));
+        let (general, specific) = (inferred.readable(Style::Constraints), annotation.readable(Style::Constraints));
         let mut meter = Meter::new(self.limits());
         let mut pair = Pair::new(&general, &specific, &mut meter)?;
         match pair.decide()? {

@@ -63,7 +63,7 @@ impl<O> Scheme<O> {
         if self.is_same_as(other) {
             return Ok(Subsumption::Yes);
         }
-        let (general, specific) = (self.tree(Style::Constraints), other.tree(Style::Constraints));
+        let (general, specific) = (self.readable(Style::Constraints), other.readable(Style::Constraints));
         Ok(Pair::new(&general, &specific, &mut Meter::new(limits))?.decide()?)
     }
 
@@ -83,7 +83,7 @@ impl<O> Scheme<O> {
             return Err(Misuse::OpenScheme.into());
         }
         let signature = pair::larger(self.signature(), ground.signature())?;
-        let (tree, mut meter) = (self.tree(Style::Constraints), Meter::new(limits));
+        let (tree, mut meter) = (self.readable(Style::Constraints), Meter::new(limits));
         meter.earn(tree.terms.data.len() + ground.graph.nodes.values().iter().flat_map(Node::children).count() + 1);
         Ok(pair::contains(signature, &tree, ground, &mut meter)?)
     }

@@ -27,8 +27,7 @@ pub enum Law {
     Solving,
     /// Each pass, printed and read back, keeps the denotation (theorems 3 to 5).
     Passes,
-    /// Simplifying again keeps the meaning, and the text of a scheme without conditionals. The order of constraints,
-    /// and storing a scheme, do not change its meaning.
+    /// Simplifying again changes nothing. The order of constraints, and storing a scheme, do not change its meaning.
     Stability,
     /// A program of the reference language that is accepted never hits a run-time type error.
     #[cfg(feature = "lang")]

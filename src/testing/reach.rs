@@ -27,9 +27,6 @@ pub enum Event {
     MixesSorts,
     /// Mutants of members fell on both sides of the boundary of the denotation.
     CrossesBoundary,
-    /// A simplified scheme with conditionals gets another text, of the same meaning, when it is simplified again.
-    #[doc(hidden)]
-    ChangesAgain,
     /// Two different ground types are ordered.
     Ordered,
     /// A call clashed, and so was undone.

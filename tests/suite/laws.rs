@@ -44,8 +44,7 @@ fn each_pass_keeps_the_denotation() {
 
 #[test]
 fn simplified_schemes_are_stable() {
-    let reach = check(Law::Stability, 4000, &[(Event::Satisfiable, 60.0)]);
-    assert!(reach.share(Event::ChangesAgain) <= 0.005, "{reach}");
+    check(Law::Stability, 4000, &[(Event::Satisfiable, 60.0), (Event::KeepsConditional, 5.0)]);
 }
 
 #[cfg(feature = "lang")]

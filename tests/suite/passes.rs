@@ -244,3 +244,13 @@ fn the_tree_can_be_walked() {
     assert_eq!(format!("{arrow} {} {} {tail} {}", fields[0].0, fields[0].1, tail.kind()), "-> x Pre 'a Abs R");
     assert_eq!(tree.size(), 3);
 }
+
+#[test]
+fn simplifying_again_changes_nothing() {
+    let once = simplified(
+        "{'a} -> 'b list where (a: 'c; 'd) <= 'a and 'a <= Either 'e and Abs <= 'a ? 'a <= (a: 'c; 'd) \
+         and 'c <= Either 'b and Pre <= 'c ? Pre 'b <= 'c and 'a <= all 'f",
+    );
+    assert!(once.starts_with("{a: 'a; Either top} -> 'b list where "), "{once}");
+    assert_eq!(simplified(&once), once);
+}

@@ -10,8 +10,6 @@ mod forms;
 mod sharing;
 mod variables;
 
-use std::fmt;
-
 use crate::limits::{Limits, Meter};
 use crate::scheme::graph::{Conditional, Graph, Root};
 use crate::scheme::{Polarity, Scheme, Tree};
@@ -33,8 +31,8 @@ pub enum Style {
 }
 
 impl<O> Scheme<O> {
-    /// The smallest form that is found for the scheme, ready to print or to walk.
-    pub fn tree(&self, style: Style) -> Tree {
+    /// The form that this graph gives.
+    pub(crate) fn readable(&self, style: Style) -> Tree {
         self.planned(style, |plan, roots| plan.emit(roots, true, &mut Names::default()))
     }
 
@@ -100,17 +98,5 @@ fn separate_enclosing_roots(graph: &mut Graph) {
             graph.roots[position].state = copy;
         }
         graph.finish();
-    }
-}
-
-impl<O> fmt::Display for Scheme<O> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.tree(Style::default()).fmt(formatter)
-    }
-}
-
-impl<O> fmt::Debug for Scheme<O> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Scheme({self})")
     }
 }

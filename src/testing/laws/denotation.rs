@@ -68,11 +68,9 @@ fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
     let Some((first, other)) = first.zip(other) else { return Ok(()) };
     trial.note(Event::Satisfiable, true);
     let written = read_back(tree.signature(), &first.tree(Style::Constraints))?;
+    trial.note(Event::KeepsConditional, has_conditional(&written));
     let again = simplify(&written)?.ok_or_else(|| format!("`{written}` is unsatisfiable"))?.tree(Style::Constraints);
-    // Conditionals are rewritten under a bound on effort, so a second try may end elsewhere.
-    let changes = again.to_string() != written.to_string();
-    ensure!(!changes || has_conditional(&written), "`{written}` simplifies again, to `{again}`");
-    trial.note(Event::ChangesAgain, changes);
+    ensure!(again.to_string() == written.to_string(), "`{written}` simplifies again, to `{again}`");
     let stored = serde_json::to_string(&first).map_err(|error| format!("`{first}` is not stored: {error}"))?;
     let loaded: Scheme<Span> =
         serde_json::from_str(&stored).map_err(|error| format!("`{first}` is not loaded: {error}"))?;

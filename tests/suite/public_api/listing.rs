@@ -26,6 +26,12 @@ pub fn list(library: &Library, implies: &dyn Fn(&str, &str) -> bool) -> String {
         if place.len() > 1 && is_reachable(library, place) {
             lines.add(&place[1..].join("::"), "mod", &module.gates);
         }
+        for import in module.imports.iter().filter(|it| it.is_public && is_reachable(library, place)) {
+            if let [name] = &library.resolve(place, &import.path)[..] {
+                let subject = join(&place[1..], &import.name).join("::");
+                lines.add(&subject, &format!("crate {name}"), &(&import.gates | &module.gates));
+            }
+        }
         for item in &module.items {
             let mut item = item.clone();
             let definition = header(&item).map(|(name, ..)| join(place, name));
@@ -57,6 +63,10 @@ fn exports(library: &Library) -> Exports {
         for import in module.imports.iter().filter(|import| import.is_public) {
             let definition = library.resolve(place, &import.path);
             let (name, home) = definition.split_last().expect("a path has a segment");
+            if home.is_empty() {
+                // Another crate, whole.
+                continue;
+            }
             let mut items = library.modules.get(home).into_iter().flat_map(|home| &home.items).filter_map(header);
             assert!(items.any(|(own, ..)| own == name), "{definition:?}: export only the library's items, by name");
             export(definition, import.name.clone(), import.gates.clone());
