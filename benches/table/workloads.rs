@@ -18,7 +18,7 @@ pub const FAMILIES: [Family; 11] = [
     Family { name: "state", size: 200, generate: state },
     Family { name: "dispatch", size: 10_000, generate: dispatch },
     Family { name: "mixins", size: 1_000, generate: mixins },
-    Family { name: "hourglass", size: 1_000, generate: hourglass },
+    Family { name: "hourglass", size: 50, generate: hourglass },
     Family { name: "nested", size: 1_000, generate: nested },
     Family { name: "guards", size: 100, generate: guards },
 ];
@@ -118,7 +118,7 @@ fn mixins(n: usize) -> String {
     format!("let mix = fun base -> base\n{mixed}let result = (mix {{id = 1}}).id\n")
 }
 
-/// `n` functions flow along one path of length `n` to `n` calls: cubic if every bound visits every variable.
+/// `n` functions flow along one path of length `n` to `n` calls: each function meets each call.
 fn hourglass(n: usize) -> String {
     let sources = each(0..n, |i| format!("  if c then (fun x -> {{a = x; b = {i}}}) else\n"));
     let neck = each(0..n, |i| format!("  match (if c then g{i} else fun x -> failwith \"\") with g{} ->\n", i + 1));

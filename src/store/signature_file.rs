@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::ops::Range;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry, declare, start, with_aliases};
@@ -51,6 +52,17 @@ fn located(text: &str, place: Option<Range<usize>>, message: impl Display) -> St
     format!("line {}, column {column}: {message}", before.matches('\n').count() + 1)
 }
 
+/// The text with the spaces and quotes of a keyboard for those of a word processor. Columns stay as they are.
+fn as_typed(text: &str) -> String {
+    let typed = |character: char| match character {
+        '“' | '”' => '"',
+        '‘' | '’' => '\'',
+        _ if character.is_whitespace() && !character.is_ascii() => ' ',
+        _ => character,
+    };
+    text.chars().map(typed).collect()
+}
+
 impl Signature {
     /// Reads a signature file. The page `docs/signatures.md` lists its keys.
     ///
@@ -73,6 +85,9 @@ impl Signature {
     /// [`with_alias`](Self::with_alias) refuses. The message starts with the line and the column.
     pub fn from_toml(text: &str) -> Result<Self, SignatureError> {
         let text = text.trim_start_matches('\u{FEFF}');
+        // Valid TOML is taken as it is, since a curly quote may stand inside one of its strings.
+        let retyped = toml::from_str::<IgnoredAny>(text).is_err().then(|| as_typed(text));
+        let text = retyped.as_deref().unwrap_or(text);
         let refuse = |place, message: &str| SignatureError::new::<&str>([], located(text, place, message));
         let malformed = |error: toml::de::Error| refuse(error.span(), error.message());
         toml::from_str::<Header>(text).map_err(malformed)?;

@@ -39,6 +39,24 @@ fn every_encoding_gives_the_same_answers_and_columns() {
 }
 
 #[test]
+fn a_signature_file_may_come_from_a_word_processor() {
+    let clean = "extends = \"standard\"\n[[alias]]\nname = 'twice'\nparameters = [\"a\"]\nbody = \"'a * 'a\"\n";
+    let curly = clean.replace("= \"", "= “").replace('"', "”").replace('\'', "’");
+    let inside_a_string = clean.replace("\"'a * 'a\"", "'’a * ’a'");
+    let variants = [
+        clean.into(),
+        clean.replace(' ', "\u{A0}").into(),
+        curly.into(),
+        inside_a_string.into(),
+        utf16(clean, u16::to_le_bytes),
+    ];
+    for bytes in variants {
+        let ran = subrow(&["simplify", "--signature", "-", "-e", "int * int"], &bytes);
+        assert_eq!((ran.stdout.as_str(), ran.stderr.as_str()), ("int twice\n", ""));
+    }
+}
+
+#[test]
 fn columns_count_characters() {
     let answer = &subrow(&["infer", "-", "--format=json"], "\n(* 名前 é *)\tlet x = не_задано").json()[0];
     let place = &answer["error"]["spans"][0];
