@@ -37,6 +37,13 @@ fn long_chains_need_no_stack() {
 }
 
 #[test]
+fn a_long_chain_under_a_conditional_is_answered() {
+    let chain = format!("[K: 'a] -> 'b -> {}'c where ", "int -> ".repeat(50_000));
+    let conditional = "'a <= Pre top and Pre <= 'a ? 'b <= 'c";
+    assert!(simplified(&format!("{chain}{conditional}")).strip_prefix(&chain) == Some(conditional));
+}
+
+#[test]
 fn an_exponential_canonical_form_is_refused() {
     on_small_stack(|| {
         assert!(simplified(&exponential(6)).len() > 64);

@@ -4,6 +4,7 @@
 //! but must be canonized again.
 
 mod decompose;
+mod dominators;
 mod gather;
 mod payload;
 mod reassemble;

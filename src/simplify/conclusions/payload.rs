@@ -3,9 +3,9 @@
 //! If the symbols that fail the guard have none of the parameters of the subject's bound, then whatever is reachable
 //! only through that bound is unconstrained when the guard fails.
 
-use petgraph::algo::dominators::{self, Dominators};
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::dominators;
 use crate::index::Id;
 use crate::scheme::graph::{Across, Conditional, Graph, StateId};
 use crate::signature::{Signature, SymbolId};
@@ -24,7 +24,7 @@ pub(super) fn greatest_failing(signature: &Signature, guard: SymbolId, bound: Sy
 pub(super) struct Payloads<'a> {
     signature: &'a Signature,
     graph: &'a Graph,
-    dominators: Option<Dominators<NodeIndex>>,
+    dominators: Option<Vec<Option<NodeIndex>>>,
 }
 
 fn itself(state: StateId) -> NodeIndex {
@@ -56,8 +56,8 @@ impl<'a> Payloads<'a> {
         // Of a row, only direct children are taken, through states that mix no labels.
         let keeps_label = |state: StateId| graph.is_row(state) && graph.conditionals_of(state).is_empty();
         let dominators =
-            self.dominators.get_or_insert_with(|| dominators::simple_fast(&references(graph), NodeIndex::new(0)));
-        let above = dominators.dominators(itself(input)).into_iter().flatten().take(FARTHEST);
+            self.dominators.get_or_insert_with(|| dominators::immediate(&references(graph), NodeIndex::new(0)));
+        let above = std::iter::successors(Some(itself(input)), |node| dominators[node.index()]).take(FARTHEST);
         let state_of = |node: NodeIndex| node.index().checked_sub(1).map(|at| StateId::new(at / 2));
         let mut above = above.skip_while(|&it| {
             it != bound_of(conditional.subject) && state_of(it).is_some_and(|it| !by_label || keeps_label(it))
