@@ -36,3 +36,5 @@ mod subsumption;
 mod support;
 #[cfg(feature = "systems")]
 mod systems;
+#[cfg(feature = "testing")]
+mod transcript;
