@@ -1,6 +1,6 @@
 //! Each pass alone (Defs. 19 to 27), and each step that goes beyond them, on a scheme that shows it.
 
-use subrow::{Charset, Closed, Limits, Polarity, Shape, Signature, Span, Style};
+use subrow::{Charset, Closed, Limits, Polarity, Shape, Signature, Span, Style, Subsumption};
 
 use crate::support::simplified;
 
@@ -253,4 +253,46 @@ fn simplifying_again_changes_nothing() {
     );
     assert!(once.starts_with("{a: 'a; Either top} -> 'b list where "), "{once}");
     assert_eq!(simplified(&once), once);
+}
+
+#[test]
+fn conclusions_that_feed_each_other_stay_linked() {
+    for (constraints, expected) in [
+        // Both ends of the flow through `'a` are trimmed.
+        (
+            "'a <= int and Pre <= 'f ? int <= 'a and Pre <= 'f ? 'a <= 'r and 'r <= 'a",
+            "[K: 'a] -> 'b where Pre <= 'a ? int <= 'b",
+        ),
+        // A payload goes into one conclusion while the next is trimmed.
+        ("'f <= Pre 'p and Pre <= 'f ? 'p <= 'a and int <= 'a and Pre <= 'f ? 'a <= int", "[K: Pre int] -> bot"),
+    ] {
+        let [found, expected] =
+            [&format!("[K: 'f] -> 'r where {constraints}"), expected].map(|it| closed(it).simplify().unwrap());
+        for (general, specific) in [(&found, &expected), (&expected, &found)] {
+            assert_eq!(general.subsumes(specific, &Limits::new()), Ok(Subsumption::Yes), "{found}");
+        }
+    }
+}
+
+#[test]
+fn a_tail_that_canonization_expands_takes_its_conditionals_along() {
+    assert_eq!(
+        simplified("'x -> {'o} where 'x <= {'r} and 'x <= {a: Either int; Any} and Pre <= 'r ? all (Pre bool) <= 'o"),
+        "{a: 'a; 'b} -> {a: 'c; 'd} where 'a <= Either int and Pre <= 'a ? Pre bool <= 'c and Pre <= 'b ? Pre bool <= 'd"
+    );
+}
+
+/// Any one label of `'f` that is present passes on the whole of `'x`, but only that label of `'r`.
+#[test]
+fn a_conclusion_that_is_taken_apart_keeps_its_reach_over_labels() {
+    for constraints in [
+        "Pre <= 'f ? all {'x} * 'r <= all {'y} * 's",
+        "Pre <= 'f ? Pre 'r <= 'u and 'u <= Pre 's and 'u <= all 'k and Pre <= all 'k ? 'x <= 'y",
+    ] {
+        let scheme = simplified(&format!("{{'f}} -> {{'x}} -> {{Pre 'r}} -> {{'y}} * {{Pre 's}} where {constraints}"));
+        let (function, rest) = scheme.split_once(" where ").unwrap();
+        let call = "{a: Pre unit} -> {b: Pre int; Bot} -> {Pre bool} -> 'o";
+        let called = format!("'o where {function} <= {call} and {rest}");
+        assert_eq!(simplified(&called), "{b: Pre int; Bot} * {a: Pre bool; Pre bot}", "{scheme}");
+    }
 }

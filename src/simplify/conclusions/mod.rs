@@ -2,6 +2,9 @@
 //!
 //! The steps are tried in order, and the first that changes anything ends the round. The result has no bipolar state,
 //! but must be canonized again.
+//!
+//! A round rewrites many conditionals at once, by copying the constraints of old states. A copy would miss what the
+//! same round adds to its model, so each rewrite first claims the states that it copies and those that it adds to.
 
 mod decompose;
 mod dominators;
@@ -10,8 +13,10 @@ mod payload;
 mod reassemble;
 mod trim;
 
+use fixedbitset::FixedBitSet;
+
 use super::Sites;
-use crate::index::Table;
+use crate::index::{Id, Table};
 use crate::limits::{Limit, Meter};
 use crate::scheme::graph::{Across, Bound, Conditional, Flow, Graph, StateId};
 use crate::signature::Signature;
@@ -43,7 +48,9 @@ pub(super) fn rewrite(
     sites: Sites,
     meter: &mut Meter,
 ) -> Result<Option<(Step, Graph)>, Limit> {
-    let (mut rewriter, mut step) = (Rewriter { signature, old, new: old.clone(), gained: Table::default() }, first);
+    let [copied, extended] = [(); 2].map(|()| FixedBitSet::with_capacity(old.states.len()));
+    let mut rewriter = Rewriter { signature, old, new: old.clone(), gained: Table::default(), copied, extended };
+    let mut step = first;
     loop {
         let changed = match step {
             Step::Decompose => rewriter.decompose(sites, meter)?,
@@ -68,6 +75,9 @@ struct Rewriter<'a> {
     new: Graph,
     /// Bounds that old states get besides their own.
     gained: Table<StateId, Vec<Bound>>,
+    /// The old states whose constraints have been copied, and those that have been given more.
+    copied: FixedBitSet,
+    extended: FixedBitSet,
 }
 
 impl Rewriter<'_> {
@@ -77,6 +87,21 @@ impl Rewriter<'_> {
         }
         self.new.finish();
         self.new
+    }
+
+    /// Claims the states for a rewrite that copies `sides` with at most `flows`, and imposes `inputs <= upper`. If
+    /// that crosses an earlier claim the answer is no, and the rewrite must wait for the next round.
+    fn claim(&mut self, sides: &[StateId], flows: &[Flow], inputs: &[StateId], upper: StateId) -> bool {
+        let imposed = (!inputs.is_empty()).then_some(upper);
+        let outputs = imposed.map_or(&[][..], |upper| self.old.flows_of(upper));
+        let copied = sides.iter().copied().chain(imposed).map(Id::index);
+        let extended = flows.iter().chain(outputs).map(|flow| flow.other).chain(inputs.iter().copied()).map(Id::index);
+        let is_free = !copied.clone().any(|it| self.extended[it]) && !extended.clone().any(|it| self.copied[it]);
+        if is_free {
+            self.copied.extend(copied);
+            self.extended.extend(extended);
+        }
+        is_free
     }
 
     /// Adds `input <= upper` for two negative states. Unless it keeps the label, `upper` must be plain.

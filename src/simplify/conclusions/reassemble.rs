@@ -33,11 +33,15 @@ impl Rewriter<'_> {
         let mut changed = false;
         for ((subject, upper), mirrors) in groups {
             let across = Across::SameLabel.between(old.states[subject].sort, old.states[upper].sort);
-            if !Implication::new(self.signature, old, meter).holds(subject, upper, across) {
-                if !self.add_up(subject, &mirrors) {
-                    self.new.conditionals.extend(mirrors.iter().map(|mirror| mirror.conditional));
-                    continue;
-                }
+            let holds = Implication::new(self.signature, old, meter).holds(subject, upper, across);
+            let sides: Vec<_> = mirrors.iter().map(|mirror| mirror.conditional.lower).collect();
+            let flows: Vec<_> = sides.iter().flat_map(|&side| old.flows_of(side)).copied().collect();
+            let imposed = if holds { &[][..] } else { &[subject] };
+            if !((holds || self.add_up(subject, &mirrors)) && self.claim(&sides, &flows, imposed, upper)) {
+                self.new.conditionals.extend(mirrors.iter().map(|mirror| mirror.conditional));
+                continue;
+            }
+            if !holds {
                 self.impose(subject, upper, across, meter)?;
             }
             for Mirror { conditional, subject: is_subject, bound } in mirrors {
