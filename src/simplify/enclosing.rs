@@ -21,14 +21,15 @@ pub(crate) fn is_constrained(graph: &Graph) -> bool {
     })
 }
 
-/// Whether nothing that a use passes in can come out anywhere, so that all instances would be alike.
+/// Whether nothing that a use passes in can come out anywhere, so that all instances would be alike. A use
+/// gets its values from the scheme's type, and from the lower side of any conclusion.
 pub(crate) fn takes_no_input(graph: &Graph) -> bool {
     let is_input = |state| graph.states[state].polarity == Polarity::Negative && graph.is_linked(state);
-    if own_roots(graph).all(|root| graph.children(root).next().is_none()) {
-        return !own_roots(graph).any(is_input);
+    let sources = || own_roots(graph).chain(graph.conditionals.iter().map(|conditional| conditional.lower));
+    if sources().all(|source| graph.children(source).next().is_none()) {
+        return !sources().any(is_input);
     }
-    let (mut seen, mut pending) =
-        (FixedBitSet::with_capacity(graph.states.len()), own_roots(graph).collect::<Vec<_>>());
+    let (mut seen, mut pending) = (FixedBitSet::with_capacity(graph.states.len()), sources().collect::<Vec<_>>());
     while let Some(state) = pending.pop() {
         if is_input(state) {
             return false;

@@ -141,3 +141,9 @@ fn long_chains_fit_a_small_stack() {
             .for_each(|chain| assert_eq!(last(&format!("let it = {chain}")).as_deref(), Ok("int"), "{chain:.40}"))
     });
 }
+
+#[test]
+fn a_function_that_a_conditional_gives_stays_polymorphic() {
+    let file = "let f r = let g = when a in r then (fun x -> x) else failwith \"\" in (g 1 + 1, not (g true))\nlet it = f {a = ()}";
+    assert_eq!(last(file).as_deref(), Ok("int * bool"));
+}
