@@ -1,5 +1,6 @@
 //! A scheme is stored as its signature and its constraints in the notation, so loading validates it as reading does.
 
+use rustc_hash::FxHashSet;
 use serde::de::Error as _;
 use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -35,8 +36,12 @@ impl<O: Serialize> Serialize for Scheme<O> {
             PortableOrigin::At(origin) => (constraint, OriginEntry::At(origin)),
             PortableOrigin::Merged(parts) => (constraint, OriginEntry::Merged(parts)),
         };
-        let steps = self.0.symbols().map(|symbol| symbol.step() + 1).max().unwrap_or(1);
-        let signature = StoredSignature::new(self.signature(), steps);
+        // What a guard rules out depends on every symbol of its kind, and loading simplifies again.
+        let signature = self.signature();
+        let tested: FxHashSet<_> = self.0.graph.conditionals.iter().map(|it| signature.kind_of(it.guard)).collect();
+        let beside_guards = signature.symbols().filter(|symbol| tested.contains(&symbol.kind_id()));
+        let steps = self.0.symbols().chain(beside_guards).map(|symbol| symbol.step() + 1).max().unwrap_or(1);
+        let signature = StoredSignature::new(signature, steps);
         StoredScheme {
             version: Version,
             signature,

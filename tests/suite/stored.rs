@@ -111,3 +111,12 @@ fn a_scheme_moves_to_a_signature_with_the_same_symbols() {
         assert!(matches!(scheme.with_signature(&different), Err(Error::Misuse(Misuse::Incompatible(_)))));
     }
 }
+
+#[test]
+fn a_scheme_keeps_the_symbols_that_fail_its_guards() {
+    let tentative = Constructor::new("tentative").of_kind("V").covariant("content").below("Pre");
+    let signature = Signature::standard().extend().symbol(tentative).build().unwrap();
+    let scheme = signature.parse("['a] -> bot where Pre <= 'a ? top <= bot").unwrap().simplify().unwrap();
+    let loaded: Scheme<subrow::Span> = serde_json::from_str(&serde_json::to_string(&scheme).unwrap()).unwrap();
+    assert_eq!([scheme.to_string(), loaded.to_string()], ["[top tentative] -> bot"; 2]);
+}
