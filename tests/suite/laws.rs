@@ -2,7 +2,9 @@
 //!
 //! `SUBROW_SCALE` multiplies the number of cases, `SUBROW_MOST_CASES` caps it, and `SUBROW_SEED` draws others.
 
-use subrow::testing::{Event, Law, LawCheck, Reach};
+use subrow::testing::quickcheck::Gen;
+use subrow::testing::{Event, Law, LawCheck, Reach, scheme};
+use subrow::{Limits, Signature, Solver, Subsumption};
 
 use crate::seeded::setting;
 
@@ -70,4 +72,30 @@ fn subsumption_is_never_refuted() {
         [(Event::Subsumes, 25.0), (Event::DoesNotSubsume, 25.0), (Event::Annotates, 5.0), (Event::Escapes, 3.0)];
     let reach = check(Law::Subsumption, 2000, &floors);
     assert!(reach.share(Event::Undecided) <= 0.02, "{reach}");
+}
+
+/// Once its searches have run long, collection takes shortcuts. No generated scheme is large enough for that alone.
+#[test]
+fn shortcuts_keep_the_denotation() {
+    let signature = Signature::standard();
+    let outputs: String = (0..200).map(|at| format!("f{at}: Pre ('p200 | int); ")).collect();
+    let path: String = (0..200).map(|at| format!(" and 'p{at} <= 'p{}", at + 1)).collect();
+    let beside = format!("'p0 -> {{{outputs}Abs}} * 'a list list list list where bot <= 'p0{path}");
+    let beside = signature.parse(&beside).unwrap();
+    let part = signature.parse("'b where 'a <= bot -> top * 'b list list list list").unwrap();
+    let (mut compared, mut dice) = (0, Gen::from_size_and_seed(100, setting("SUBROW_SEED", 0)));
+    for _ in 0..200 * setting("SUBROW_SCALE", 1) {
+        let tree = scheme(&mut dice, &signature);
+        let Ok(alone) = tree.simplify() else { continue };
+        let mut solver = Solver::new(&signature);
+        solver.enter_scope();
+        let inner = solver.instantiate_tree(&tree, &[], ()).unwrap();
+        let whole = solver.instantiate_tree(&beside, &[("a", inner)], ()).and_then(|ty| solver.generalize(ty)).unwrap();
+        let whole = solver.instantiate(&whole, ()).unwrap();
+        let found = solver.instantiate_tree(&part, &[("a", whole)], ()).and_then(|ty| solver.generalize(ty)).unwrap();
+        let answers = [found.subsumes(&alone, &Limits::new()), alone.subsumes(&found, &Limits::new())];
+        assert!(!answers.iter().any(|answer| matches!(answer, Ok(Subsumption::No(_)))), "`{tree}` becomes `{found}`");
+        compared += u64::from(answers.iter().all(|answer| *answer == Ok(Subsumption::Yes)));
+    }
+    assert!(compared >= 120 * setting("SUBROW_SCALE", 1), "{compared}");
 }

@@ -250,3 +250,12 @@ fn schemes_and_solvers_cross_threads() {
     });
     assert_eq!(printed, "{a: Pre int}");
 }
+
+#[test]
+fn a_field_overrides_the_same_label_of_its_tail() {
+    let mut solver = solver();
+    let [old, new, absent] = ["Pre bool", "Pre int", "Abs"].map(|text| ty(&mut solver, text, &[], ""));
+    let inner = solver.row([("a", old)], absent).unwrap();
+    let record = solver.row([("a", new)], inner).and_then(|row| solver.term("{}", &[row])).unwrap();
+    assert_eq!(solver.to_closed(record).unwrap().tree().to_string(), "{a: Pre int}");
+}

@@ -3,6 +3,8 @@
 //! The type comes first and is full of variables. The constraints then mostly bear on those variables, since a
 //! constraint that the type cannot reach is simply collected.
 
+mod tangle;
+
 use quickcheck::Gen;
 
 use super::dice::Dice;
@@ -30,14 +32,23 @@ pub fn scheme(dice: &mut Gen, signature: &Signature) -> Tree {
 
 fn draft(dice: &mut Gen, signature: &Signature) -> Tree {
     let mut draft = Draft { dice, signature, tree: Tree::new(signature), places: Vec::new(), uses: Vec::new() };
-    let depth = 3 + draft.dice.below(2);
+    let is_tangled = draft.dice.chance(40);
+    let depth = if is_tangled { 1 } else { 3 } + draft.dice.below(2);
     let root = draft.root(Place { kind: KindId::new(0), lacks: None }, depth, Some(Polarity::Positive));
     draft.tree.roots.push((root, Polarity::Positive));
-    for _ in 0..draft.dice.below(draft.dice.size() / 10 + 1) {
+    let count = draft.dice.below(draft.dice.size() / 10 + 1);
+    if is_tangled && draft.tangle(3 + count / 2).is_some() {
+        return draft.tree;
+    }
+    for _ in 0..count {
         let constraint = draft.constraint();
         draft.tree.constraints.push(constraint);
     }
     draft.tree
+}
+
+fn primes(signature: &Signature, kind: KindId) -> impl Iterator<Item = &Symbol> {
+    signature.symbols().filter(move |it| it.kind_id() == kind && signature.is_prime(*it))
 }
 
 /// A kind and a sort (Figs. 2 and 3).
@@ -213,15 +224,15 @@ impl<'d> Draft<'d> {
 
     fn constraint(&mut self) -> ConstraintData {
         let signature = self.signature;
-        let primes = |kind| signature.symbols().filter(move |it| it.kind_id() == kind && signature.is_prime(*it));
-        let subjects = self.uses.iter().filter(|(var, _)| primes(self.places[var.index()].kind).next().is_some());
+        let subjects =
+            self.uses.iter().filter(|(var, _)| primes(signature, self.places[var.index()].kind).next().is_some());
         let input = self.dice.pick(subjects.clone().filter(|(_, polarity)| *polarity != Some(Polarity::Positive)));
         let subject = input.filter(|_| self.dice.chance(75)).or_else(|| self.dice.pick(subjects)).map(|&(var, _)| var);
         let subject = subject.filter(|_| self.dice.chance(50));
         let guarded = subject.map(|var| self.places[var.index()]);
         let guard = subject.and_then(|var| {
             // A greatest symbol is often prime, and seldom holds.
-            let draws = [(); 2].map(|()| self.dice.pick(primes(self.places[var.index()].kind)));
+            let draws = [(); 2].map(|()| self.dice.pick(primes(signature, self.places[var.index()].kind)));
             let symbol = draws.into_iter().flatten().min_by_key(|symbol| signature.is_top(symbol.id()))?;
             Some((symbol.id(), self.subject(symbol, var)))
         });
