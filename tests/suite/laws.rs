@@ -88,8 +88,8 @@ fn shortcuts_keep_the_denotation() {
         let tree = scheme(&mut dice, &signature);
         let Ok(alone) = tree.simplify() else { continue };
         let mut solver = Solver::new(&signature);
-        // So that the scope's nodes do not start at zero.
-        solver.variable();
+        // So that the scope's nodes start far from zero.
+        (0..2000).for_each(|_| _ = solver.variable());
         solver.enter_scope();
         let inner = solver.instantiate_tree(&tree, &[], ()).unwrap();
         let whole = solver.instantiate_tree(&beside, &[("a", inner)], ()).and_then(|ty| solver.generalize(ty)).unwrap();
