@@ -24,7 +24,7 @@ pub use builder::{Constructor, SignatureBuilder};
 pub use error::SignatureError;
 use lattice::Order;
 pub use symbol::{AsKind, AsSymbol, Kind, Parameter, Sort, Symbol, Variance};
-pub(crate) use symbol::{Fixity, Slot, is_identifier};
+pub(crate) use symbol::{Fixity, Slot, identifier_length, is_identifier};
 pub use terms::Label;
 use terms::{Alias, AliasId};
 

@@ -203,11 +203,17 @@ impl Symbol {
     }
 }
 
+/// The bytes of the identifier that `text` starts with, or 0.
+pub(crate) fn identifier_length(text: &str) -> usize {
+    if !text.starts_with(|first| first == '_' || unicode_ident::is_xid_start(first)) {
+        return 0;
+    }
+    text.find(|next| next != '\'' && !unicode_ident::is_xid_continue(next)).unwrap_or(text.len())
+}
+
 /// Whether the notation reads `text` as one word.
 pub(crate) fn is_identifier(text: &str) -> bool {
-    let mut characters = text.chars();
-    characters.next().is_some_and(|first| first == '_' || unicode_ident::is_xid_start(first))
-        && characters.all(|next| next == '\'' || unicode_ident::is_xid_continue(next))
+    !text.is_empty() && identifier_length(text) == text.len()
 }
 
 mod sealed {

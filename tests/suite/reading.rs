@@ -80,3 +80,15 @@ fn a_kind_is_printed_where_a_reader_would_guess_another() {
     assert_eq!(simplified("(Pre int :: V)"), "(Pre int :: V)");
     assert_eq!(simplified("(Pre int :: R)"), "Pre int");
 }
+
+#[test]
+fn a_label_reads_back_whichever_version_of_unicode_brought_its_letters() {
+    for label in ["a\u{558}", "\u{558}", "a\u{A7CE}", "a\u{301}", "\u{301}a", "a\u{378}"] {
+        let printed = crate::support::simplified(&format!("{{\"{label}\": Pre int}}"));
+        assert_eq!(
+            printed.replace('"', "").replace("\\u{301}", "\u{301}").replace("\\u{378}", "\u{378}"),
+            format!("{{{label}: Pre int}}")
+        );
+        assert_eq!(crate::support::simplified(&printed), printed);
+    }
+}

@@ -6,19 +6,20 @@ use super::{ParseError, ParseErrorKind};
 use crate::limits::{Limit, Limits};
 use crate::notation::lexical::comment_length;
 use crate::scheme::Span;
+use crate::signature::identifier_length;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}\u{200b}]+")]
 #[logos(skip(r"//[^\n]*", allow_greedy = true))]
 pub(super) enum Token {
-    #[regex(r"[_\p{XID_Start}][\p{XID_Continue}']*")]
+    #[regex(r"[_A-Za-z[^\x00-\x7F]]", |lexer| identifier(lexer, 0), priority = 1)]
     #[token("⊤")]
     #[token("⊥")]
     #[token("∂")]
     Word,
-    #[regex(r"['‘’][_\p{XID_Start}][\p{XID_Continue}']*")]
+    #[regex(r"['‘’]", named)]
     Variable,
-    #[regex(r"`[_\p{XID_Start}][\p{XID_Continue}']*")]
+    #[token("`", named)]
     Tag,
     #[regex(r#""([^"\\]|\\.)*""#)]
     #[regex(r#"[“”]([^“”"\\]|\\.)*[“”"]"#)]
@@ -68,6 +69,20 @@ pub(super) enum Token {
     #[token("(*", comment)]
     OpenComment,
     End,
+}
+
+/// Ends the token with the identifier that starts `offset` bytes into it, if there is one. A pattern would follow
+/// another version of Unicode than the printer does.
+fn identifier(lexer: &mut Lexer<'_, Token>, offset: usize) -> bool {
+    let span = lexer.span();
+    let length = identifier_length(&lexer.source()[span.start + offset..]);
+    lexer.bump((offset + length).saturating_sub(span.len()));
+    length > 0
+}
+
+/// Takes the name after a sigil.
+fn named(lexer: &mut Lexer<'_, Token>) -> bool {
+    identifier(lexer, lexer.span().len())
 }
 
 fn comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), ()> {
