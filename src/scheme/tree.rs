@@ -84,6 +84,10 @@ pub struct Constraint<'t> {
 }
 
 impl Tree {
+    pub(crate) fn has_conditional(&self) -> bool {
+        self.constraints.iter().any(|constraint| constraint.guard.is_some())
+    }
+
     pub(crate) fn new(signature: &Signature) -> Self {
         let (terms, spans) = Default::default();
         Self { signature: signature.clone(), terms, roots: Vec::new(), constraints: Vec::new(), spans }

@@ -27,9 +27,7 @@ impl<O> Scheme<O> {
 }
 
 fn may_change(tree: &Tree) -> bool {
-    matches!(tree.roots[..], [(_, Polarity::Positive)])
-        && tree.constraints.iter().any(|constraint| constraint.guard.is_some())
-        && tree.size() <= LARGEST
+    matches!(tree.roots[..], [(_, Polarity::Positive)]) && tree.has_conditional() && tree.size() <= LARGEST
 }
 
 /// Goes on until a text comes back. If several form a cycle, the smallest is chosen, wherever the cycle was entered.

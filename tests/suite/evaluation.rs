@@ -5,12 +5,7 @@ use subrow::lang::{Code, Diagnostic, Evaluator, Program, Source};
 
 const FUEL: u64 = 20_000_000;
 
-/// Runs `job` on the stack that a spawned thread gets by default.
-pub fn on_small_stack<T: Send>(job: impl FnOnce() -> T + Send) -> T {
-    std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, job).unwrap().join().unwrap()
-    })
-}
+use crate::support::on_small_stack;
 
 fn run_file(text: &str) -> Result<Vec<Result<String, Diagnostic>>, Diagnostic> {
     let source = Source::new("test", text, &Limits::new())?;

@@ -3,7 +3,7 @@
 use subrow::lang::{Accepted, Checker, Code, Program, Source};
 use subrow::{Limits, Signature, Style, Subsumption};
 
-use crate::evaluation::on_small_stack;
+use crate::support::on_small_stack;
 
 /// The answer for the last name of a file.
 fn accepted(file: &str) -> Result<Accepted, Code> {

@@ -2,11 +2,7 @@
 
 use subrow::{Cancel, Charset, Error, Limit, Limits, ParseErrorKind, Signature, Solver, Style};
 
-use crate::support::{scoped, simplified, solver};
-
-fn on_small_stack(job: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(2 << 20).spawn(job).unwrap().join().unwrap();
-}
+use crate::support::{on_small_stack, scoped, simplified, solver};
 
 /// The canonical form must remember which of the last `depth` steps went left, so it has 2^depth states.
 fn exponential(depth: usize) -> String {

@@ -31,3 +31,10 @@ pub fn scoped(
     let root = body(solver);
     solver.generalize(root).unwrap()
 }
+
+/// Runs `job` on the stack that a spawned thread gets by default.
+pub fn on_small_stack<T: Send>(job: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, job).unwrap().join().unwrap()
+    })
+}

@@ -1,6 +1,6 @@
 //! Theorems 2 to 5: closure decides satisfiability, and nothing that is done to a scheme changes its denotation.
 
-use super::{Property, Trial, Verdict, ensure, has_conditional, limits, read_back};
+use super::{Property, Trial, Verdict, ensure, limits, read_back};
 use crate::notation::Style;
 use crate::scheme::{Scheme, Span, Tree};
 use crate::solver::{Closed, Error};
@@ -30,7 +30,7 @@ fn solving(tree: &Tree, trial: &mut Trial) -> Verdict {
     ensure!(simplified.is_some() == is_satisfiable, "only the reference finds that satisfiable is {is_satisfiable}");
     trial.events.extend(events_of(&expected));
     let Some(simplified) = simplified else { return Ok(()) };
-    trial.note(Event::KeepsConditional, has_conditional(&simplified.tree(Style::Constraints)));
+    trial.note(Event::KeepsConditional, simplified.tree(Style::Constraints).has_conditional());
     ensure!(expected.solution_satisfies(), "the solution of theorem 2 does not satisfy the constraints");
     let instance = expected.instance().ok_or("a satisfiable scheme has no instance")?;
     ensure!(expected.contains(&instance), "the scheme lacks its own instance `{instance}`");
@@ -68,7 +68,7 @@ fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
     let Some((first, other)) = first.zip(other) else { return Ok(()) };
     trial.note(Event::Satisfiable, true);
     let written = read_back(tree.signature(), &first.tree(Style::Constraints))?;
-    trial.note(Event::KeepsConditional, has_conditional(&written));
+    trial.note(Event::KeepsConditional, written.has_conditional());
     let again = simplify(&written)?.ok_or_else(|| format!("`{written}` is unsatisfiable"))?.tree(Style::Constraints);
     ensure!(again.to_string() == written.to_string(), "`{written}` simplifies again, to `{again}`");
     let stored = serde_json::to_string(&first).map_err(|error| format!("`{first}` is not stored: {error}"))?;

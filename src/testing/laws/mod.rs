@@ -147,10 +147,6 @@ fn compare(general: &Tree, specific: &Tree) -> Subsumption {
     answer.unwrap_or(Subsumption::Unknown)
 }
 
-fn has_conditional(tree: &Tree) -> bool {
-    tree.constraints().any(|constraint| constraint.guard.is_some())
-}
-
 /// What the text of `tree` reads back as.
 fn read_back(signature: &Signature, tree: &Tree) -> Verdict<Tree> {
     signature.parse(&tree.to_string()).map_err(|error| format!("`{tree}` does not read back: {error}"))

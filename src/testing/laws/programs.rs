@@ -2,7 +2,7 @@
 
 use quickcheck::Arbitrary;
 
-use super::{Input, Property, Trial, Verdict, ensure, has_conditional, limits};
+use super::{Input, Property, Trial, Verdict, ensure, limits};
 use crate::lang::{Checker, Code, Evaluator, Program, Source};
 use crate::notation::Style;
 use crate::scheme::Tree;
@@ -62,7 +62,7 @@ fn inlining(expression: &Expression, trial: &mut Trial) -> Verdict {
     match (infer(expression)?, infer(&inlined)?) {
         (Ok(before), Ok(after)) => {
             trial.note(Event::Inlines, true);
-            trial.note(Event::KeepsConditional, has_conditional(&before));
+            trial.note(Event::KeepsConditional, before.has_conditional());
             trial.same_denotation(&before, &[(&format!("`{inlined}`"), after)])?;
         }
         (Err(Code::Limit), _) | (_, Err(Code::Limit)) => {}

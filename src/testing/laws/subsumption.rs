@@ -113,7 +113,6 @@ fn extremes(signature: &Signature, like: &Ground) -> impl Iterator<Item = Ground
 
 #[cfg(all(test, feature = "lang"))]
 mod tests {
-    use super::super::has_conditional;
     use super::super::programs::infer;
     use super::*;
     use crate::lang::{Checker, Program, Source};
@@ -127,7 +126,7 @@ mod tests {
             let changed = edits::with_symbol_changed(&mut trial.dice, &inferred).filter(is_satisfiable);
             for pair in changed.iter().flat_map(|changed| [[&inferred, changed], [changed, &inferred]]) {
                 closed(&pair.map(Tree::clone), &mut trial).unwrap_or_else(|complaint| panic!("{pair:?}: {complaint}"));
-                trial.note(Event::KeepsConditional, has_conditional(&inferred));
+                trial.note(Event::KeepsConditional, inferred.has_conditional());
                 reach.add_case(std::mem::take(&mut trial.events));
             }
         }
@@ -142,7 +141,7 @@ mod tests {
         let mut dice = Gen::from_size_and_seed(100, 1);
         // Schemes without a conditional are the easy ones, and would be nearly all.
         let draw = || {
-            infer(&Expression::with_let(&mut dice)).unwrap().ok().filter(|it| has_conditional(it) || dice.chance(15))
+            infer(&Expression::with_let(&mut dice)).unwrap().ok().filter(|it| it.has_conditional() || dice.chance(15))
         };
         let reach = assert_seldom_unknown(std::iter::repeat_with(draw).flatten().take(2000));
         assert!(reach.share(Event::KeepsConditional) > 0.3, "{reach}");
