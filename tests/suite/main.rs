@@ -29,6 +29,7 @@ mod scaling;
 #[cfg(any(feature = "flags", feature = "testing"))]
 mod seeded;
 mod signatures;
+mod small_stack;
 mod solver;
 #[cfg(feature = "serde")]
 mod stored;

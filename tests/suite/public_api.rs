@@ -1,4 +1,5 @@
-//! Holds the library to `public-api.txt`, the list of its public items. `SUBROW_BLESS=1` rewrites the file.
+//! Holds the library to `public-api.txt`, the list of its public items, and to the list of each release.
+//! `SUBROW_BLESS=1` rewrites the first. Nothing rewrites the others.
 
 mod listing;
 mod macros;
@@ -27,12 +28,24 @@ fn list_of(files: &[(&str, &str)]) -> String {
     listing::list(&library, &|_, _| false)
 }
 
-#[test]
-fn the_public_items_are_those_of_the_list() {
+fn public_items() -> String {
     let manifest = fs::read_to_string(project_file("Cargo.toml")).unwrap();
     let library = Library::read(&|name| fs::read_to_string(project_file("src").join(name)).ok());
-    let found = listing::list(&library, &|outer, inner| implies(&manifest, outer, inner));
+    listing::list(&library, &|outer, inner| implies(&manifest, outer, inner))
+}
 
+#[test]
+fn no_released_item_is_gone() {
+    let found = public_items();
+    let found: BTreeSet<&str> = found.lines().collect();
+    let released = include_str!("../fixtures/public-api-0.1.0.txt");
+    let gone: Vec<&str> = released.lines().filter(|line| !found.contains(line)).collect();
+    assert!(gone.is_empty(), "these items of release 0.1.0 are gone or changed:\n{}", gone.join("\n"));
+}
+
+#[test]
+fn the_public_items_are_those_of_the_list() {
+    let found = public_items();
     let file = project_file("public-api.txt");
     if std::env::var("SUBROW_BLESS").is_ok_and(|value| value == "1") {
         fs::write(&file, &found).unwrap();
