@@ -3,6 +3,7 @@
 use std::fmt::{self, Write};
 
 use pretty::{DocAllocator, DocBuilder};
+use unicode_width::UnicodeWidthStr;
 
 use super::pieces::{Piece, Sink, Walk};
 use crate::scheme::{Term, Tree};
@@ -151,7 +152,7 @@ impl Tree {
     pub fn write_text(&self, out: &mut String, width: usize, charset: Charset) {
         let (start, line) = (out.len(), out.rfind('\n').map_or(0, |end| end + 1));
         Walk::new(self, Flat::new(&mut *out, charset)).scheme();
-        if out.len() - line <= width || out[line..].chars().count() <= width {
+        if out.len() - line <= width || out[line..].width() <= width {
             return;
         }
         out.truncate(start);

@@ -55,6 +55,22 @@ impl Law {
         Self::Rollback,
         Self::Subsumption,
     ];
+
+    /// Sets the law's cases apart from those of the others. Unlike the discriminant, it is the same under all features.
+    fn stream(self) -> u64 {
+        match self {
+            Self::Lattice => 0,
+            Self::Solving => 1,
+            Self::Passes => 2,
+            Self::Stability => 3,
+            #[cfg(feature = "lang")]
+            Self::Soundness => 4,
+            #[cfg(feature = "lang")]
+            Self::Inlining => 5,
+            Self::Rollback => 6,
+            Self::Subsumption => 7,
+        }
+    }
 }
 
 /// A case that breaks a [`Law`], shrunk as far as it would go. It displays as a report.
@@ -85,7 +101,7 @@ impl Counterexample {
     }
 }
 
-/// How to run a [`Law`]. The same settings always give the same cases.
+/// How to run a [`Law`]. The same settings give the same cases, whichever features are on.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct LawCheck {
@@ -145,7 +161,7 @@ impl LawCheck {
         let mut reach = Reach::default();
         for case in 0..self.cases {
             let dice = |round: u64| {
-                Gen::from_size_and_seed(SIZE, FxBuildHasher.hash_one((self.seed, law as u64, case as u64, round)))
+                Gen::from_size_and_seed(SIZE, FxBuildHasher.hash_one((self.seed, law.stream(), case as u64, round)))
             };
             let mut source = dice(TRIES);
             let signature = self.signature.clone().unwrap_or_else(|| Signature::arbitrary(&mut source));

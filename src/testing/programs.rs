@@ -23,7 +23,7 @@ enum Form {
     Text(String, Vec<Form>),
 }
 
-/// Shrinking puts a part of an expression, or `()`, in its place.
+/// Shrinking puts a part of an expression, or `()`, in its place, if every name stays bound.
 impl Arbitrary for Expression {
     fn arbitrary(dice: &mut Gen) -> Self {
         let depth = 1 + dice.below(dice.size() / 30 + 1);
@@ -35,7 +35,7 @@ impl Arbitrary for Expression {
             let unit = (!form.parts().is_empty()).then(|| text("()", []));
             form.parts().iter().cloned().chain(unit).collect()
         };
-        Box::new(self.0.rewrites(&smaller).into_iter().map(Self))
+        Box::new(self.0.rewrites(&smaller).into_iter().filter(|form| form.is_closed_under(&[])).map(Self))
     }
 }
 
@@ -79,6 +79,21 @@ impl Form {
 
     fn mentions(&self, name: usize) -> bool {
         matches!(self, Self::Name(own) if *own == name) || self.parts().iter().any(|part| part.mentions(name))
+    }
+
+    /// Whether each name in it is bound by a form around it, or is in `scope`. A text binds the names that it spells.
+    /// No name is bound twice, so a name that was in the scope of its binder still is while that is around it.
+    fn is_closed_under(&self, scope: &[usize]) -> bool {
+        let bound: Vec<usize> = match self {
+            Self::Name(name) => return scope.contains(name),
+            Self::Let(name, _) => vec![*name],
+            Self::Text(text, _) => {
+                let words = text.split(|character: char| !character.is_alphanumeric());
+                words.filter_map(|word| word.strip_prefix('x')?.parse().ok()).collect()
+            }
+        };
+        let scope = [scope, &bound].concat();
+        self.parts().iter().all(|part| part.is_closed_under(&scope))
     }
 
     fn replacing(&self, name: usize, by: &Self) -> Self {

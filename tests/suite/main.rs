@@ -12,6 +12,8 @@ mod diagnostics;
 mod evaluation;
 #[cfg(feature = "flags")]
 mod flags;
+#[cfg(all(feature = "testing", feature = "lang"))]
+mod generators;
 #[cfg(feature = "lang")]
 mod inference;
 #[cfg(feature = "testing")]
@@ -39,3 +41,5 @@ mod support;
 mod systems;
 #[cfg(feature = "testing")]
 mod transcript;
+#[cfg(feature = "cli")]
+mod usage;

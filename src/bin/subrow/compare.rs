@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use subrow::lang::{Program, Source};
 use subrow::systems::{self, Compared, Comparison, System, Typing, Verdict};
+use unicode_width::UnicodeWidthStr;
 
 use crate::options::{Common, Compare, Format, Infer};
 use crate::report::{Failure, JsonError, Line, Report, text_or_json};
@@ -141,16 +142,13 @@ impl Totals {
 const WIDEST_NAME: usize = 32;
 
 fn table(rows: &[&Compared<'_>], totals: &BySystem<Totals>, out: &mut impl Write) -> io::Result<()> {
-    let width = rows.iter().map(|row| row.name().chars().count()).max().unwrap_or(0).clamp("item".len(), WIDEST_NAME);
+    let width = rows.iter().map(|row| row.name().width()).max().unwrap_or(0).clamp("item".len(), WIDEST_NAME);
     writeln!(out, "{:width$}  {:12}  {:11}  size  scheme or reason", "item", "system", "verdict")?;
     for row in rows {
         for (position, &system) in System::ALL.iter().enumerate() {
-            write!(
-                out,
-                "{:width$}  {system:12}  {:11}",
-                if position == 0 { row.name() } else { "" },
-                row.verdict(system).as_str()
-            )?;
+            let name = if position == 0 { row.name() } else { "" };
+            let padding = width.saturating_sub(name.width());
+            write!(out, "{name}{:padding$}  {system:12}  {:11}", "", row.verdict(system).as_str())?;
             match row.outcome(system) {
                 Ok(typing) => writeln!(out, "  {:4}  {typing}", typing.size())?,
                 Err(error) => writeln!(out, "  {:4}  {error}", "")?,

@@ -7,17 +7,21 @@ mod options;
 mod report;
 mod run;
 mod subsumes;
+mod usage;
 
 use std::process::ExitCode;
 
-use clap::Parser;
 use subrow::systems::System;
 
 use crate::options::{Call, Command};
 use crate::report::Report;
 
 fn main() -> ExitCode {
-    let Call { command, common } = Call::parse();
+    let arguments: Vec<_> = std::env::args_os().collect();
+    let Call { command, common } = match usage::parse(&arguments) {
+        Ok(call) => call,
+        Err(status) => return status,
+    };
     let mut report = Report::new(&common);
     let done = match &command {
         Command::Simplify(options) => check::simplify(options, &common, &mut report),

@@ -130,13 +130,16 @@ pub struct Report {
 
 impl Report {
     pub fn new(common: &Common) -> Self {
+        Self::with_output(common.format, common.color, common.width)
+    }
+
+    pub fn with_output(format: Format, color: ColorChoice, width: Option<usize>) -> Self {
         let wanted = || std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         Self {
             out: BufWriter::with_capacity(1 << 16, io::stdout().lock()),
-            width: common.width.unwrap_or(if io::stdout().is_terminal() { 80 } else { usize::MAX }),
-            json: common.format == Format::Json,
-            color: common.color == ColorChoice::Always
-                || common.color == ColorChoice::Auto && io::stderr().is_terminal() && wanted(),
+            width: width.unwrap_or(if io::stdout().is_terminal() { 80 } else { usize::MAX }),
+            json: format == Format::Json,
+            color: color == ColorChoice::Always || color == ColorChoice::Auto && io::stderr().is_terminal() && wanted(),
             status: Status::Accepted,
             last_shown: None,
         }
