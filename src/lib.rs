@@ -83,8 +83,8 @@ pub use model::Ground;
 pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind, Style};
 pub use scheme::{Constraint, Polarity, Scheme, Shape, Span, Term, Tree, Ty, Variable};
 pub use signature::{
-    AsKind, AsSymbol, Constructor, Kind, Label, Parameter, Signature, SignatureBuilder, SignatureError, Sort, Symbol,
-    Variance,
+    AsKind, AsSymbol, Constructor, Fields, Kind, Label, Parameter, Precedence, Signature, SignatureBuilder,
+    SignatureError, Sort, Symbol, Variance,
 };
 pub use solver::{Canonical, Clash, Closed, Collected, Error, Minimal, Misuse, Side, Snapshot, Solver, Step, Trigger};
 pub use subsumption::{AnnotationError, Subsumption};

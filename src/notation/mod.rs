@@ -5,6 +5,7 @@ mod kinds;
 mod latex;
 pub(crate) mod lexical;
 mod pieces;
+mod polarities;
 mod read;
 mod readable;
 mod size;

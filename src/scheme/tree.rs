@@ -6,8 +6,9 @@ use std::fmt;
 
 use super::{Polarity, Span};
 use crate::index::{Arena, Id};
+pub(crate) use crate::signature::terms::ConstraintData;
 use crate::signature::terms::{TermData, TermId, Terms, VarId, VarName};
-use crate::signature::{Kind, Label, Signature, Sort, Symbol, SymbolId};
+use crate::signature::{Kind, Label, Signature, Sort, Symbol};
 
 /// A type and its constraints, in the form in which they are read or printed.
 ///
@@ -21,13 +22,6 @@ pub struct Tree {
     pub(crate) constraints: Vec<ConstraintData>,
     /// Where each term stands in the text. Empty unless the tree was read.
     pub(crate) spans: Arena<TermId, Span>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct ConstraintData {
-    pub(crate) guard: Option<(SymbolId, TermId)>,
-    pub(crate) lower: TermId,
-    pub(crate) upper: TermId,
 }
 
 /// A type or a row in a [`Tree`].

@@ -304,6 +304,8 @@ impl Draft {
     fn check_name(&self, constructor: &Constructor, symbol: &Symbol) -> Result<(), SignatureError> {
         if self.tables.aliases.values().iter().any(|alias| alias.name == constructor.name) {
             return Err(constructor.refuse("has the name of an alias"));
+        } else if self.tables.syntax.operators.contains_key(&constructor.name) {
+            return Err(constructor.refuse("has the name of an operator"));
         }
         let shape = |symbol: &Symbol| {
             let parameters = symbol.parameters().iter().map(|it| (it.variance, it.kind.clone(), it.sort));

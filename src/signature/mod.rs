@@ -8,6 +8,8 @@ mod error;
 mod lattice;
 mod standard;
 mod symbol;
+pub(crate) mod syntax;
+pub(crate) mod template;
 pub(crate) mod terms;
 mod validate;
 
@@ -25,6 +27,8 @@ pub use error::SignatureError;
 use lattice::Order;
 pub use symbol::{AsKind, AsSymbol, Kind, Parameter, Sort, Symbol, Variance};
 pub(crate) use symbol::{Fixity, Slot, identifier_length, is_identifier};
+pub use syntax::Fields;
+pub use template::Precedence;
 pub use terms::Label;
 use terms::{Alias, AliasId};
 
@@ -59,6 +63,7 @@ struct Tables {
     order: Order,
     primes: Arena<SymbolId, bool>,
     aliases: Arena<AliasId, Arc<Alias>>,
+    syntax: Arc<syntax::Syntax>,
     /// The builder of each step from the empty signature to this one.
     #[cfg(feature = "serde")]
     steps: Vec<Arc<builder::Declarations>>,
@@ -90,7 +95,8 @@ impl Signature {
         SignatureBuilder::new(self.clone())
     }
 
-    /// Whether this is `base`, or was made from it by [`extend`](Self::extend). Aliases do not count.
+    /// Whether this is `base`, or was made from it by [`extend`](Self::extend). Aliases, fields, templates and
+    /// operators do not count.
     pub fn is_extension_of(&self, base: &Signature) -> bool {
         let (own, other) = (&self.0.lineage, &base.0.lineage);
         own.get(other.len().wrapping_sub(1)) == other.last()
@@ -245,6 +251,11 @@ impl Signature {
 
     pub(crate) fn alias_named(&self, name: &str) -> Option<&Arc<Alias>> {
         self.0.aliases.values().iter().find(|alias| *alias.name == *name)
+    }
+
+    /// Whether a symbol, an alias or an operator has this name.
+    pub(crate) fn has_name(&self, name: &str) -> bool {
+        self.symbol(name).is_some() || self.alias_named(name).is_some() || self.syntax().operators.contains_key(name)
     }
 
     pub(crate) fn adding_alias(&self, alias: Alias) -> Self {

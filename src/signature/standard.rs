@@ -1,6 +1,6 @@
 //! The standard signature: Pottier's example 2, with a few more types.
 
-use super::{Constructor, Parameter, Signature, Variance};
+use super::{Constructor, Fields, Parameter, Signature, Variance};
 
 impl Signature {
     /// The standard signature.
@@ -35,6 +35,8 @@ impl Signature {
             .symbol(field("Either", "R").above("Abs").above("Pre"))
             .symbol(field("Pre", "V"))
             .build()
+            .and_then(|it| it.with_fields(Fields::new("R", "Pre").optional("Either").absent("Abs")))
+            .and_then(|it| it.with_fields(Fields::new("V", "Pre").absent("Abs").tags("unit")))
             .expect("the standard signature meets Def. 1")
     }
 }

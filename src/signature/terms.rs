@@ -78,7 +78,7 @@ id!(pub(crate) TermId);
 id!(pub(crate) VarId);
 id!(pub(crate) AliasId);
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TermData {
     Var(VarId),
     /// One argument for each slot of the symbol.
@@ -94,7 +94,14 @@ pub(crate) enum TermData {
     Alias(AliasId, Run<TermId>, TermId),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ConstraintData {
+    pub(crate) guard: Option<(SymbolId, TermId)>,
+    pub(crate) lower: TermId,
+    pub(crate) upper: TermId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum VarName {
     Written(Arc<str>),
     /// `'a` is number 0, `'z` is 25 and `'a1` is 26.
@@ -103,14 +110,14 @@ pub(crate) enum VarName {
     Enclosing(u32),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct VarData {
     pub(crate) name: VarName,
     pub(crate) kind: KindId,
     pub(crate) sort: Sort,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Terms {
     pub(crate) data: Arena<TermId, TermData>,
     pub(crate) lists: Vec<TermId>,
@@ -130,6 +137,11 @@ impl Terms {
 
     /// Adds a copy of the body of `alias`, with `arguments` for its parameters.
     pub(crate) fn expand(&mut self, alias: &Alias, arguments: &[TermId]) -> TermId {
+        self.copy(alias, arguments)[alias.body]
+    }
+
+    /// Adds a copy of each term of `alias`, with `arguments` for its parameters, and returns the copies.
+    pub(crate) fn copy(&mut self, alias: &Alias, arguments: &[TermId]) -> Arena<TermId, TermId> {
         let from = &alias.terms;
         let mut hide = |(var, data): (VarId, &VarData)| {
             // The middle dots keep this name apart from any that a person would write.
@@ -162,7 +174,21 @@ impl Terms {
             };
             copies.push(self.data.push(copy));
         }
-        copies[alias.body]
+        copies
+    }
+
+    /// The terms that `term` is made of. For an alias, that is the term which it stands for.
+    pub(crate) fn children(&self, term: TermId) -> impl Iterator<Item = TermId> {
+        let (list, fields, last) = match self.data[term] {
+            TermData::Var(_) => (Run::EMPTY, Run::EMPTY, None),
+            TermData::Apply(_, list) | TermData::Join(list) | TermData::Meet(list) => (list, Run::EMPTY, None),
+            TermData::Row(fields, tail) => (Run::EMPTY, fields, Some(tail)),
+            TermData::Uniform(inner)
+            | TermData::Named(inner, _)
+            | TermData::Kinded(inner, _)
+            | TermData::Alias(_, _, inner) => (Run::EMPTY, Run::EMPTY, Some(inner)),
+        };
+        list.of(&self.lists).iter().copied().chain(fields.of(&self.fields).iter().map(|field| field.1)).chain(last)
     }
 
     /// The kind of a term whose kinds have been inferred.
@@ -211,6 +237,11 @@ pub(crate) struct Alias {
 }
 
 impl Alias {
+    /// The names of the parameters, without their quotes.
+    pub(crate) fn parameter_names(&self) -> Vec<String> {
+        self.parameters.iter().map(|&it| self.terms.vars[it].name.to_string().split_off(1)).collect()
+    }
+
     /// The sort of the parameter at `position`.
     pub(crate) fn sort_of(&self, position: usize) -> Sort {
         self.terms.vars[self.parameters[position]].sort

@@ -102,13 +102,3 @@ pub(super) fn declare<Name: Borrow<str>>(
         kinds.iter().fold(builder, |it, kind| it.kind(kind.name.borrow(), kind.bottom.borrow(), kind.top.borrow()));
     symbols.iter().map(SymbolEntry::declaration).fold(builder, SignatureBuilder::symbol).build()
 }
-
-pub(super) fn with_aliases<Name: Borrow<str>>(
-    signature: Signature,
-    aliases: &[AliasEntry<Name>],
-) -> Result<Signature, SignatureError> {
-    aliases.iter().try_fold(signature, |signature, alias| {
-        let parameters: Vec<&str> = alias.parameters.iter().map(String::as_str).collect();
-        signature.with_alias(alias.name.borrow(), &parameters, &alias.body)
-    })
-}

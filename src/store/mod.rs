@@ -5,4 +5,5 @@ mod scheme;
 mod signature;
 #[cfg(feature = "toml")]
 mod signature_file;
+mod syntax;
 mod version;

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry, declare, start, with_aliases};
+use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry, declare, start};
+use super::syntax::SyntaxEntry;
 use super::version::Version;
-use crate::signature::terms::Alias;
 use crate::signature::{Declarations, Signature, SignatureError};
 
 /// Each step copies and checks the tables, so their number bounds the time that loading takes.
@@ -17,6 +17,8 @@ pub(super) struct StoredSignature {
     extends: Option<Base>,
     steps: Vec<StepEntry>,
     aliases: Vec<AliasEntry<String>>,
+    #[serde(default, skip_serializing_if = "SyntaxEntry::is_empty")]
+    syntax: SyntaxEntry<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -27,9 +29,10 @@ struct StepEntry {
 }
 
 impl StoredSignature {
-    /// The first `steps` steps of `signature`, or all if it has aliases, which may need them.
+    /// The first `steps` steps of `signature`, or all if it has aliases or other syntax, which may need them.
     pub(super) fn new(signature: &Signature, steps: usize) -> Self {
-        let is_standard = signature.is_extension_of(&Signature::standard());
+        let standard = Signature::standard();
+        let is_standard = signature.is_extension_of(&standard);
         let step = |step: &Declarations| StepEntry {
             kinds: (step.kinds.iter())
                 .map(|it| KindEntry {
@@ -40,19 +43,17 @@ impl StoredSignature {
                 .collect(),
             symbols: step.symbols.iter().map(SymbolEntry::from).collect(),
         };
-        let alias = |alias: &Alias| AliasEntry {
-            name: alias.name.to_string(),
-            parameters: alias.parameters.iter().map(|&it| alias.terms.vars[it].name.to_string().split_off(1)).collect(),
-            body: alias.text.to_string(),
-        };
-        let aliases: Vec<_> = signature.aliases().values().iter().map(|it| alias(it)).collect();
-        let steps = signature.steps().take(if aliases.is_empty() { steps } else { usize::MAX });
+        let aliases: Vec<_> = signature.aliases().values().iter().map(|alias| AliasEntry::from(&**alias)).collect();
+        let syntax = SyntaxEntry::new(signature, is_standard.then_some(&standard));
+        let steps = signature.steps().take(if aliases.is_empty() && syntax.is_empty() { steps } else { usize::MAX });
         let steps = steps.skip(usize::from(is_standard)).map(step).collect();
-        Self { version: Version, extends: is_standard.then_some(Base::Standard), steps, aliases }
+        Self { version: Version, extends: is_standard.then_some(Base::Standard), steps, aliases, syntax }
     }
 
     pub(super) fn build(&self) -> Result<Signature, SignatureError> {
-        if self.steps.len() + self.aliases.len() > MOST_STEPS {
+        if self.steps.len() + self.aliases.len() + self.syntax.templates.len() + self.syntax.operators.len()
+            > MOST_STEPS
+        {
             return Err(SignatureError::new::<&str>(
                 [],
                 format!("a signature has at most {MOST_STEPS} steps and aliases"),
@@ -62,7 +63,7 @@ impl StoredSignature {
         for step in &self.steps {
             builder = declare(builder, &step.kinds, &step.symbols)?.extend();
         }
-        with_aliases(builder.build()?, &self.aliases)
+        self.syntax.declare(builder.build()?, &self.aliases)
     }
 }
 

@@ -7,7 +7,8 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry, declare, start, with_aliases};
+use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry, declare, start};
+use super::syntax::{FieldsEntry, SyntaxEntry, TemplateEntry};
 use super::version::Version;
 use crate::signature::{Signature, SignatureError};
 
@@ -30,18 +31,31 @@ struct File {
     symbol: Vec<SymbolEntry<Spanned<String>>>,
     #[serde(default)]
     alias: Vec<AliasEntry<Spanned<String>>>,
+    #[serde(default)]
+    fields: Vec<FieldsEntry<Spanned<String>>>,
+    #[serde(default)]
+    template: Vec<TemplateEntry<Spanned<String>>>,
+    #[serde(default)]
+    operator: Vec<AliasEntry<Spanned<String>>>,
 }
 
 impl File {
-    fn build(&self) -> Result<Signature, SignatureError> {
-        with_aliases(declare(start(self.extends.as_ref()), &self.kind, &self.symbol)?, &self.alias)
-    }
-
-    /// Where `name` is declared last.
-    fn place(&self, name: &str) -> Option<Range<usize>> {
+    /// The signature, or the error with the place of the last declaration of a name that it blames.
+    fn build(self) -> Result<Signature, (SignatureError, Option<Range<usize>>)> {
+        let locate = |error: SignatureError, names: &[&Spanned<String>]| {
+            let place = error.names().find_map(|name| names.iter().rfind(|declared| declared.get_ref() == name));
+            let place = place.map(|name| name.span());
+            (error, place)
+        };
         let kinds = self.kind.iter().flat_map(|kind| [&kind.name, &kind.bottom, &kind.top]);
-        let names = kinds.chain(self.symbol.iter().map(|it| &it.name)).chain(self.alias.iter().map(|it| &it.name));
-        names.rev().find(|declared| declared.get_ref() == name).map(Spanned::span)
+        let names: Vec<_> = kinds.chain(self.symbol.iter().map(|it| &it.name)).collect();
+        let signature =
+            declare(start(self.extends.as_ref()), &self.kind, &self.symbol).map_err(|error| locate(error, &names))?;
+        let syntax = SyntaxEntry { fields: self.fields, templates: self.template, operators: self.operator };
+        let mut names: Vec<_> = syntax.fields.iter().map(|it| &it.kind).collect();
+        names.extend(self.alias.iter().chain(&syntax.operators).map(|it| &it.name));
+        names.extend(syntax.templates.iter().map(|it| &it.name));
+        syntax.declare(signature, &self.alias).map_err(|error| locate(error, &names))
     }
 }
 
@@ -92,9 +106,6 @@ impl Signature {
         let malformed = |error: toml::de::Error| refuse(error.span(), error.message());
         toml::from_str::<Header>(text).map_err(malformed)?;
         let file: File = toml::from_str(text).map_err(malformed)?;
-        file.build().map_err(|error| {
-            let place = error.names().find_map(|name| file.place(name));
-            SignatureError::new(error.names(), located(text, place, &error))
-        })
+        file.build().map_err(|(error, place)| SignatureError::new(error.names(), located(text, place, &error)))
     }
 }

@@ -8,9 +8,10 @@ mod parser;
 mod sorts;
 
 use super::kinds::{Conflict, Kinds};
+use super::polarities::polarities;
 use crate::index::Arena;
 use crate::limits::{Limits, Meter};
-use crate::scheme::{Polarity, Span, Tree};
+use crate::scheme::{Span, Tree};
 use crate::signature::terms::{TermData, TermId};
 use crate::signature::{Fixity, KindId, Signature, Symbol, explain_guard};
 use draft::Draft;
@@ -115,40 +116,17 @@ fn check_guards(tree: &Tree, places: &[Span]) -> Result<(), ParseError> {
 
 /// A join is a variable above its members, which says what is meant only where a type is produced.
 fn check_polarities(tree: &Tree) -> Result<(), ParseError> {
-    let terms = &tree.terms;
-    let mut occurs: Arena<TermId, [bool; 2]> = terms.data.ids().map(|_| [false; 2]).collect();
-    let sides = tree.constraints.iter().flat_map(|constraint| {
-        let subject = constraint.guard.map(|(_, subject)| (subject, Polarity::Positive));
-        [(constraint.lower, Polarity::Positive), (constraint.upper, Polarity::Negative)].into_iter().chain(subject)
-    });
-    tree.roots.iter().copied().chain(sides).for_each(|(term, polarity)| occurs[term][polarity as usize] = true);
-    for (term, &data) in terms.data.iter().rev() {
-        let own = occurs[term];
-        let mut pass = |inner: TermId, flip: bool| {
-            occurs[inner][0] |= own[usize::from(flip)];
-            occurs[inner][1] |= own[usize::from(!flip)];
+    for (term, occurs) in polarities(tree).iter().rev() {
+        let message = match tree.terms.data[term] {
+            TermData::Join(_) if occurs.negative => {
+                "a join `|` may stand only where a type is produced, and here one is consumed"
+            }
+            TermData::Meet(_) if occurs.positive => {
+                "a meet `&` may stand only where a type is consumed, and here one is produced"
+            }
+            _ => continue,
         };
-        let refuse = |message| Err(ParseError::new(ParseErrorKind::Polarity, tree.spans[term], message));
-        match data {
-            TermData::Join(_) if own[Polarity::Negative as usize] => {
-                return refuse("a join `|` may stand only where a type is produced, and here one is consumed");
-            }
-            TermData::Meet(_) if own[Polarity::Positive as usize] => {
-                return refuse("a meet `&` may stand only where a type is consumed, and here one is produced");
-            }
-            TermData::Join(run) | TermData::Meet(run) => run.of(&terms.lists).iter().for_each(|&it| pass(it, false)),
-            TermData::Apply(symbol, arguments) => {
-                let slots = tree.signature.slots(symbol).iter();
-                slots.zip(arguments.of(&terms.lists)).for_each(|(slot, &it)| pass(it, slot.contravariant));
-            }
-            TermData::Row(fields, tail) => {
-                fields.of(&terms.fields).iter().map(|&(_, it)| it).chain([tail]).for_each(|it| pass(it, false));
-            }
-            TermData::Uniform(it) | TermData::Named(it, _) | TermData::Kinded(it, _) | TermData::Alias(_, _, it) => {
-                pass(it, false);
-            }
-            TermData::Var(_) => {}
-        }
+        return Err(ParseError::new(ParseErrorKind::Polarity, tree.spans[term], message));
     }
     Ok(())
 }
