@@ -102,6 +102,8 @@ impl Checker {
         for scheme in &self.globals[name] {
             let attempt = self.solver.snapshot();
             outcome = self.solver.instantiate(scheme, name).and_then(|ty| self.solver.subtype(ty, call, name));
+            // Inside an inner `let`, only `check` sees what the scopes around it know of the arguments.
+            outcome = outcome.and_then(|()| self.solver.check());
             match outcome {
                 Ok(()) => return self.solver.commit(attempt),
                 Err(Error::Clash(_)) => self.solver.rollback(attempt)?,

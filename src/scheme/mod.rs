@@ -1,5 +1,6 @@
 //! Schemes as immutable data: the written [`Tree`], and the graph that simplification works on.
 
+mod cycles;
 pub(crate) mod graph;
 mod lifting;
 mod place;

@@ -1,6 +1,8 @@
 //! Instances of schemes, and types from text.
 
-use std::sync::Arc;
+mod sharing;
+
+use rustc_hash::FxHashMap;
 
 use super::{Error, Misuse, Solver};
 use crate::closure::{NodeId, Placement};
@@ -11,37 +13,26 @@ use crate::scheme::{Scheme, Span, Tree, Ty};
 use crate::signature::terms::{VarId, VarName};
 use crate::signature::{AsSymbol, Sort};
 
-/// A scheme without variables that is heavier than this is not copied for each use.
-const HEAVY: usize = 64;
-
 impl<O: Clone> Solver<O> {
     /// A fresh instance of `scheme` in the current scope. `origin` is the use, and is part of any flow through it.
+    ///
+    /// The instance is the type of a value: where the scheme has a term, it may have a variable above that term. For
+    /// a type to check values against, use [`instantiate_tree`](Self::instantiate_tree).
     ///
     /// # Errors
     ///
     /// [`Error::Misuse`] if the scheme is over another signature, or mentions a variable of a scope that is closed;
     /// [`Error::Clash`] if what it says of enclosing variables contradicts the current scope; [`Error::Limit`].
     pub fn instantiate(&mut self, scheme: &Scheme<O>, origin: O) -> Result<Ty, Error<O>> {
-        if let Some((known, ty)) = &self.constant
-            && Arc::ptr_eq(&known.0, &scheme.0)
-            && self.is_live(*ty)
-            && ty.node >= self.first_local()
-        {
-            return Ok(*ty);
-        }
         let root = self.transaction(|solver| {
             solver.engine.meter.earn(1);
-            if let Some(shared) = scheme.0.shared {
-                return Ok(solver.node(shared)?);
-            }
             let origin = solver.origins.push(Provenance::At(origin));
-            solver.load(&scheme.0, Some(origin))
+            match solver.shared_use(scheme, origin)? {
+                Some(root) => Ok(root),
+                None => solver.load(&scheme.0, Some(origin)),
+            }
         })?;
-        let (ty, graph) = (self.eras.handle(root), &scheme.0.graph);
-        if graph.weight() > HEAVY && graph.flows.is_empty() && graph.conditionals.is_empty() && graph.roots.len() == 1 {
-            self.constant = Some((scheme.clone(), ty));
-        }
-        Ok(ty)
+        Ok(self.eras.handle(root))
     }
 
     fn knows_symbols_of(&self, scheme: &SchemeData<O>) -> bool {
@@ -100,11 +91,15 @@ impl<O: Clone> Solver<O> {
     fn bind_variables(&mut self, tree: &Tree, bindings: &[(&str, Ty)]) -> Result<Arena<VarId, Option<NodeId>>, Misuse> {
         let variables = &tree.terms.vars;
         let mut bound: Arena<VarId, Option<NodeId>> = variables.ids().map(|_| None).collect();
+        let mut by_name = FxHashMap::default();
+        if !bindings.is_empty() {
+            by_name.extend(variables.iter().rev().map(|(var, data)| (data.name.to_string().split_off(1), var)));
+        }
         for &(name, ty) in bindings {
             let name = name.trim_start_matches('\'');
-            let found = variables.iter().find(|(_, variable)| variable.name.to_string()[1..] == *name);
-            let ((var, variable), node) =
-                (found.ok_or_else(|| Misuse::UnknownVariable(name.to_owned()))?, self.node(ty)?);
+            let var = *by_name.get(name).ok_or_else(|| Misuse::UnknownVariable(name.to_owned()))?;
+            let variable = &variables[var];
+            let node = self.node(ty)?;
             self.expect_kind(node, variable.kind)?;
             if variable.sort == Sort::Plain {
                 self.expect_plain(node)?;

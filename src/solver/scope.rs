@@ -4,18 +4,13 @@ use super::export::Tables;
 use super::stand_ins::StandIn;
 use super::transaction::Checkpoint;
 use super::{Error, Misuse, Solver};
-use crate::closure::{NodeId, Reason};
+use crate::closure::NodeId;
 use crate::index::Id;
 use crate::notation::Style;
-use crate::scheme::graph::Graph;
 use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Scheme, Tree, Ty};
-use crate::signature::Sort;
 use crate::simplify::enclosing;
 use crate::simplify::polarity::Region;
-
-/// A shared instance heavier than this hides behind a variable, so that inner scopes do not copy it.
-const HEAVIEST_COPY: usize = 64;
 
 impl<O: Clone> Solver<O> {
     /// Opens a scope, as for the right-hand side of a `let`. Older variables are not quantified when it is closed.
@@ -56,7 +51,7 @@ impl<O: Clone> Solver<O> {
     pub fn generalize(&mut self, ty: Ty) -> Result<Scheme<O>, Error<O>> {
         let draft = self.transaction(|solver| solver.draft(&[(ty, Polarity::Positive)], true))?;
         self.abandon_scope();
-        Ok(self.bind(draft, true))
+        self.bind(draft, true).inspect_err(|_| self.enter_scope())
     }
 
     /// Like [`generalize`](Self::generalize), with a scheme for each of several types, as for `let rec … and …`.
@@ -70,7 +65,8 @@ impl<O: Clone> Solver<O> {
             types.iter().enumerate().map(|(at, &ty)| solver.draft(&[(ty, Polarity::Positive)], at == 0)).collect()
         })?;
         self.abandon_scope();
-        Ok(drafts.into_iter().enumerate().map(|(position, draft)| self.bind(draft, position == 0)).collect())
+        let schemes = drafts.into_iter().enumerate().map(|(position, draft)| self.bind(draft, position == 0));
+        schemes.collect::<Result<_, _>>().inspect_err(|_| self.enter_scope())
     }
 
     /// Like [`generalize`](Self::generalize), and also returns the type at each of `roots` as it stands within `ty`,
@@ -172,34 +168,27 @@ impl<O: Clone> Solver<O> {
     }
 
     /// With the scope closed: imposes what it said of enclosing variables, by one instance, and finishes the scheme.
-    fn bind(&mut self, mut draft: SchemeData<O>, impose: bool) -> Scheme<O> {
+    ///
+    /// The same ties have just been tried within the budget, so this should not fail. If it does, the caller opens an
+    /// empty scope in the place of the closed one, since a failed generalization leaves the depth as it was.
+    fn bind(&mut self, mut draft: SchemeData<O>, impose: bool) -> Result<Scheme<O>, Error<O>> {
         if draft.graph.roots.len() == 1 {
-            return Scheme(draft.into());
+            return Ok(Scheme(draft.into()));
         }
         let bystanders = enclosing::bystanders(&draft.graph);
         let share = bystanders.len() + 1 < draft.graph.roots.len() && enclosing::takes_no_input(&draft.graph);
         if share || impose && enclosing::is_constrained(&draft.graph) {
-            // The same ties have just been tried, so this neither clashes nor runs away.
             let meter = self.engine.meter.suspend();
             let instance = self.transaction(|solver| {
                 let root = solver.load(&draft, None)?;
-                Ok(solver.lighten(root, &draft.graph))
+                Ok(solver.source_of_uses(root, &draft.graph))
             });
             self.engine.meter.resume(meter);
-            debug_assert!(instance.is_ok());
-            draft.shared = instance.ok().filter(|_| share).map(|root| self.eras.handle(root));
+            let instance = self.eras.handle(instance?);
+            draft.shared = share.then_some(instance);
         }
         enclosing::drop_roots(&mut draft.graph, &bystanders, &mut self.simplifier.rebuilder);
-        Scheme(draft.into())
-    }
-
-    fn lighten(&mut self, root: NodeId, graph: &Graph) -> NodeId {
-        if graph.weight() <= HEAVIEST_COPY {
-            return root;
-        }
-        let variable = self.engine.variable(self.engine.nodes[root].kind, Sort::Plain);
-        self.engine.subtype(root, variable, Reason::Given(None));
-        variable
+        Ok(Scheme(draft.into()))
     }
 
     fn without_bystanders(&mut self, mut draft: SchemeData<O>) -> Scheme<O> {

@@ -30,6 +30,7 @@ mod saved_files;
 mod scaling;
 #[cfg(any(feature = "flags", feature = "testing"))]
 mod seeded;
+mod sharing;
 mod signatures;
 mod small_stack;
 mod solver;

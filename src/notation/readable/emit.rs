@@ -48,7 +48,7 @@ impl Plan<'_> {
         }
     }
 
-    /// The tree of `roots`. With `whole`, it has all the constraints, and else those that the roots lead to.
+    /// The tree of `roots`. With `whole`, it has all the constraints, and else those that bear on the roots.
     pub(super) fn emit(self, roots: &[Root], whole: bool, names: &mut Names) -> Tree {
         let mut lines = Vec::new();
         self.variables.all.ids().for_each(|variable| self.lines(variable, &mut lines));
@@ -75,6 +75,55 @@ impl Plan<'_> {
             emitter.constraints(whole, &mut lines);
         }
         emitter.writer.finish()
+    }
+}
+
+/// Finds the enclosing variables and the subjects of conditionals whose constraints mention a given variable. No root
+/// need lead to them, yet they say what that variable is.
+struct Sources<'a> {
+    plan: Plan<'a>,
+    /// Each form with one that contains it, or with the variable of a constraint that it is a side of. Sorted.
+    containers: Vec<(FormId, FormId)>,
+    seen: Arena<FormId, bool>,
+    pending: Vec<FormId>,
+    /// How many of the mentioned variables have been looked for.
+    done: usize,
+}
+
+impl<'a> Sources<'a> {
+    fn new(plan: Plan<'a>) -> Self {
+        let forms = plan.forms;
+        let mut containers = Vec::new();
+        for form in forms.all.ids() {
+            containers.extend(forms.children(form).iter().map(|&child| (child, form)));
+        }
+        for variable in plan.variables.all.ids() {
+            let mut lines = Vec::new();
+            plan.lines(variable, &mut lines);
+            let sides = lines.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
+            containers.extend(sides.map(|side| (side, Forms::of_variable(variable))));
+        }
+        containers.sort_unstable();
+        Self { plan, containers, seen: forms.all.ids().map(|_| false).collect(), pending: Vec::new(), done: 0 }
+    }
+
+    fn next(&mut self, mentioned: &[VariableId]) -> Option<VariableId> {
+        self.pending.extend(mentioned[self.done..].iter().map(|&variable| Forms::of_variable(variable)));
+        self.done = mentioned.len();
+        while let Some(form) = self.pending.pop() {
+            if std::mem::replace(&mut self.seen[form], true) {
+                continue;
+            }
+            let own = &self.containers[self.containers.partition_point(|it| it.0 < form)..];
+            self.pending.extend(own.iter().take_while(|it| it.0 == form).map(|it| it.1));
+            if let Head::Variable(variable) = self.plan.forms.all[form].head {
+                let data = self.plan.variables.all[variable];
+                if data.is_enclosing || data.subject.is_some() {
+                    return Some(variable);
+                }
+            }
+        }
+        None
     }
 }
 
@@ -107,11 +156,13 @@ impl Emitter<'_> {
     fn constraints(&mut self, whole: bool, lines: &mut Vec<Line>) {
         let (variables, forms) = (self.plan.variables, self.plan.forms);
         let mut rest = variables.enclosing.iter().map(|it| it.1).chain(variables.all.ids()).filter(|_| whole);
+        let mut sources = (!whole).then(|| Sources::new(self.plan));
         let (mut next, mut done) = (0, variables.all.ids().map(|_| false).collect::<Arena<VariableId, bool>>());
         loop {
             let mentioned = self.mentioned.get(next).copied();
             next += usize::from(mentioned.is_some());
-            let Some(variable) = mentioned.or_else(|| rest.next()) else { return };
+            let source = || sources.as_mut()?.next(&self.mentioned);
+            let Some(variable) = mentioned.or_else(|| rest.next()).or_else(source) else { return };
             lines.clear();
             if !std::mem::replace(&mut done[variable], true) {
                 self.plan.lines(variable, lines);
