@@ -33,6 +33,8 @@
 //! | declare constructors, their order and aliases | [`Signature`], [`Constructor`] |
 //! | add constraints, generalize and instantiate | [`Solver`] |
 //! | explain a failure | [`Error`], [`Clash`] |
+//! | go on after a failure | [`Solver::set_tolerant`], [`Solver::unknown`] |
+//! | check an annotation | [`Solver::read_type`], [`Solver::rigid`] |
 //! | print, walk, compare or store a scheme | [`Scheme`], [`Tree`], [`Style`] |
 //! | run one pass at a time | [`Closed`] |
 //! | bound or cancel the work | [`Limits`] |
@@ -86,7 +88,10 @@ pub use signature::{
     AsKind, AsSymbol, Constructor, Fields, Kind, Label, Parameter, Precedence, Signature, SignatureBuilder,
     SignatureError, Sort, Symbol, Variance,
 };
-pub use solver::{Canonical, Clash, Closed, Collected, Error, Minimal, Misuse, Side, Snapshot, Solver, Step, Trigger};
+pub use solver::{
+    Canonical, Clash, Closed, Collected, Comparison, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver, Step,
+    Trigger, WrittenType,
+};
 pub use subsumption::{AnnotationError, Subsumption};
 
 #[cfg(any(doc, doctest))]

@@ -1,11 +1,10 @@
-//! Fresh copies of schemes in the constraint graph: of a written [`Tree`], or of a simplified [`Graph`].
+//! Fresh copies of a simplified [`Graph`] in the constraint graph.
 
 use super::{Engine, NodeId, Reason, Statement};
 use crate::index::{Arena, Id};
 use crate::limits::Limit;
+use crate::scheme::Polarity;
 use crate::scheme::graph::{Across, Bound, Graph, LabelId, OriginId, Site, StateId, StateShape};
-use crate::scheme::{Polarity, Tree};
-use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Sort};
 use crate::stack::deeper;
 
@@ -63,80 +62,19 @@ impl Engine {
         let mut loader = Loader { engine: self, graph, placement, scratch: &mut scratch };
         roots.extend(graph.roots.iter().map(|root| loader.node(root.state)));
         loader.constrain();
+        for root in graph.roots.iter().filter(|root| root.is_unknown()) {
+            loader.tie_to_unknown(root.state);
+        }
         self.loaded = scratch;
         Ok(())
-    }
-
-    /// Copies `tree`, and returns the node of each of its terms. A variable in `bound` is not copied but used.
-    pub(crate) fn load_tree(
-        &mut self,
-        tree: &Tree,
-        bound: &Arena<VarId, Option<NodeId>>,
-        mut origin_of: impl FnMut(TermId) -> Option<OriginId>,
-    ) -> Result<Arena<TermId, NodeId>, Limit> {
-        let terms = &tree.terms;
-        let fresh = |(var, data): (VarId, &crate::signature::terms::VarData)| {
-            bound.get(var).copied().flatten().unwrap_or_else(|| self.variable(data.kind, data.sort))
-        };
-        let variables: Arena<VarId, NodeId> = terms.vars.iter().map(fresh).collect();
-        // The tree's own row variables lack the labels in front of them, but the caller's need not.
-        let has_open_tails = bound.values().iter().flatten().any(|&node| self.nodes[node].sort == Sort::Row);
-        let (mut nodes, mut list, mut fields) = (Arena::<TermId, NodeId>::default(), Vec::new(), Vec::new());
-        for (term, &data) in terms.data.iter() {
-            let (origin, before) = (origin_of(term), self.nodes.len() + self.fields.len());
-            let reason = Reason::Given(origin);
-            list.clear();
-            let node = match data {
-                TermData::Var(var) => variables[var],
-                TermData::Apply(symbol, arguments) => {
-                    list.extend(arguments.of(&terms.lists).iter().map(|&argument| nodes[argument]));
-                    self.apply(symbol, &list, origin)
-                }
-                TermData::Row(listed, tail) => {
-                    fields.clear();
-                    fields.extend(
-                        listed.of(&terms.fields).iter().map(|(it, field)| (self.intern_shared(it), nodes[*field])),
-                    );
-                    if has_open_tails {
-                        self.overriding_row(&fields, nodes[tail])
-                    } else {
-                        self.row(fields.drain(..), nodes[tail])
-                    }
-                }
-                TermData::Uniform(inner) | TermData::Kinded(inner, _) | TermData::Alias(_, _, inner) => nodes[inner],
-                TermData::Join(members) | TermData::Meet(members) => {
-                    list.extend(members.of(&terms.lists).iter().map(|&member| nodes[member]));
-                    let sort = list.iter().map(|&member| self.nodes[member].sort).max().unwrap_or(Sort::Plain);
-                    let variable = self.variable(self.nodes[list[0]].kind, sort);
-                    for &member in &list {
-                        let is_join = matches!(data, TermData::Join(_));
-                        let (lower, upper) = if is_join { (member, variable) } else { (variable, member) };
-                        self.subtype(lower, upper, reason);
-                    }
-                    variable
-                }
-                TermData::Named(inner, var) => {
-                    self.subtype(nodes[inner], variables[var], reason);
-                    self.subtype(variables[var], nodes[inner], reason);
-                    variables[var]
-                }
-            };
-            nodes.push(node);
-            self.meter.spend(1 + self.nodes.len() + self.fields.len() - before)?;
-        }
-        for constraint in &tree.constraints {
-            let guard = constraint.guard.map(|(symbol, subject)| (symbol, nodes[subject]));
-            let reason = Reason::Given(origin_of(constraint.guard.map_or(constraint.lower, |(_, subject)| subject)));
-            self.state(Statement { guard, lower: nodes[constraint.lower], upper: nodes[constraint.upper], reason });
-        }
-        Ok(nodes)
     }
 }
 
 impl Loader<'_> {
     /// A state becomes a term if it can, and else a variable that [`constrain`](Self::constrain) deals with.
     fn node(&mut self, state: StateId) -> NodeId {
-        let (graph, data) = (self.graph, self.graph.states[state]);
+        let graph = self.graph;
+        let data = graph.states[state];
         let recursive = match self.scratch.copies[state] {
             Progress::Done(node) => return node,
             Progress::Underway => true,
@@ -166,7 +104,8 @@ impl Loader<'_> {
     }
 
     fn variable(&mut self, state: StateId) -> NodeId {
-        let (graph, data) = (self.graph, self.graph.states[state]);
+        let graph = self.graph;
+        let data = graph.states[state];
         // A state whose one constraint is a flow can be the variable at its other end.
         if let ([flow], [], []) = (graph.flows_of(state), graph.bounds_of(state), graph.conditionals_of(state))
             && data.sort == graph.states[flow.other].sort
@@ -177,6 +116,14 @@ impl Loader<'_> {
         }
         self.scratch.variables.push(state);
         self.engine.variable(data.kind, data.sort)
+    }
+
+    fn tie_to_unknown(&mut self, root: StateId) {
+        let data = self.graph.states[root];
+        let own = self.node(root);
+        let unknown = self.engine.unknown(data.kind);
+        let (lower, upper) = if data.polarity == Polarity::Negative { (unknown, own) } else { (own, unknown) };
+        self.engine.subtype(lower, upper, Reason::Given(None));
     }
 
     fn is_mere_flow(&self, state: StateId) -> bool {
@@ -201,9 +148,11 @@ impl Loader<'_> {
 
     /// Gives each variable its bounds, flows and conditionals, which may call for more variables.
     fn constrain(&mut self) {
-        let (graph, reason) = (self.graph, Reason::Given(self.placement.origin));
+        let graph = self.graph;
+        let reason = Reason::Given(self.placement.origin);
         while let Some(state) = self.scratch.variables.pop() {
-            let (own, negative) = (self.node(state), graph.states[state].polarity == Polarity::Negative);
+            let own = self.node(state);
+            let negative = graph.states[state].polarity == Polarity::Negative;
             for &bound in graph.bounds_of(state) {
                 let term = self.term(bound);
                 let (lower, upper) = if negative { (own, term) } else { (term, own) };

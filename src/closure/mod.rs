@@ -5,20 +5,28 @@
 //! upper bound and guard that it reaches along edges. Transitive edges are not stored.
 //!
 //! A row variable stands for itself at any label that it has not been expanded at, and a plain node where a row is
-//! expected is uniform. `rows` turns constraints on rows into plain ones; `propagate` closes the plain ones.
+//! expected is uniform. `rows` turns constraints on rows into plain ones; `propagate` closes the plain ones. `rigid`,
+//! `unknown` and `tolerate` hold the rules that are not in the paper.
 
 mod load;
 mod propagate;
+mod rigid;
 mod rows;
+mod tolerate;
 mod undo;
+mod unknown;
+mod written;
 
 use crate::index::{Arena, Id, Run, Table, id};
 use crate::limits::{Limit, Limits, Meter};
+use crate::scheme::Polarity;
 use crate::scheme::graph::{Across, LabelId, OriginId};
 pub(crate) use crate::scheme::simplified::NodeId;
 use crate::signature::{KindId, Label, Signature, Sort, SymbolId};
 pub(crate) use load::Placement;
+use rigid::{Assumption, AssumptionId, Rigid, RigidId};
 pub(crate) use undo::Mark;
+pub(crate) use written::Variables;
 
 id!(pub(crate) EdgeId);
 id!(pub(crate) ArrivalId);
@@ -34,6 +42,8 @@ pub(crate) enum NodeShape {
     Apply(SymbolId, Run<NodeId>),
     /// Plain fields sorted by label, which override the tail. The tail is not of this shape.
     Row(Run<(LabelId, NodeId)>, NodeId),
+    Rigid(RigidId),
+    Unknown,
 }
 
 /// The heads of a variable's linked lists.
@@ -43,7 +53,6 @@ pub(crate) struct Links {
     above: Option<EdgeId>,
     arrivals: Option<ArrivalId>,
     guards: Option<GuardId>,
-    mentions: Option<MentionId>,
     /// Whether an upper bound or a guard lies downstream. Lower bounds are pushed only to such variables.
     checked: bool,
 }
@@ -57,6 +66,7 @@ pub(crate) struct Node {
     /// Whether this term or one inside it has no origin.
     pub(crate) lacks_origin: bool,
     projections: Option<ProjectionId>,
+    mentions: Option<MentionId>,
 }
 
 /// Why a constraint holds.
@@ -71,6 +81,8 @@ pub(crate) enum Reason {
     Met(ArrivalId, EdgeId),
     /// A term has fired a conditional.
     Fired(GuardId, NodeId),
+    /// A rigid variable at an end of the edge has been replaced by what is assumed of it.
+    Assumed(EdgeId),
 }
 
 /// `lower <= upper`
@@ -92,6 +104,7 @@ struct Edge {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Value {
     Atom(SymbolId),
+    Unknown,
     Term(NodeId, Across),
 }
 
@@ -156,6 +169,7 @@ struct Cursors {
     row_constraints: usize,
     projections: usize,
     instances: usize,
+    kept_apart: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -177,6 +191,14 @@ pub(crate) struct Engine {
     projections: Table<(NodeId, LabelId), (NodeId, Option<ProjectionId>)>,
     /// The labels at which each constraint on rows has been stated.
     instances: Table<(RowConstraintId, LabelId), ()>,
+    rigids: Arena<RigidId, Rigid>,
+    assumptions: Arena<AssumptionId, Assumption>,
+    /// The meet or join of each set of terms that bound one rigid variable.
+    merged_bounds: Table<(Box<[NodeId]>, Polarity), NodeId>,
+    /// The nodes that have been put above the unknown type, at one label or as whole rows.
+    above_unknown: Table<(NodeId, Sort), ()>,
+    /// The variables at which lower bounds of a constant symbol do not count as one.
+    kept_apart: Table<(NodeId, SymbolId), ()>,
     done: Cursors,
     loaded: load::Scratch,
 }
@@ -198,6 +220,11 @@ impl Engine {
             mentions: Arena::default(),
             projections: Table::default(),
             instances: Table::default(),
+            rigids: Arena::default(),
+            assumptions: Arena::default(),
+            merged_bounds: Table::default(),
+            above_unknown: Table::default(),
+            kept_apart: Table::default(),
             done: Cursors::default(),
             loaded: load::Scratch::default(),
         }
@@ -217,7 +244,15 @@ impl Engine {
 
     #[inline]
     fn add_node(&mut self, shape: NodeShape, kind: KindId, sort: Sort) -> NodeId {
-        self.nodes.push(Node { shape, kind, sort, origin: None, lacks_origin: false, projections: None })
+        self.nodes.push(Node {
+            shape,
+            kind,
+            sort,
+            origin: None,
+            lacks_origin: false,
+            projections: None,
+            mentions: None,
+        })
     }
 
     #[inline]
@@ -227,7 +262,8 @@ impl Engine {
 
     /// The term `symbol(arguments)`, which must be well-kinded and well-sorted.
     pub(crate) fn apply(&mut self, symbol: SymbolId, arguments: &[NodeId], origin: Option<OriginId>) -> NodeId {
-        let (mut sort, mut lacks_origin) = (Sort::Plain, origin.is_none());
+        let mut sort = Sort::Plain;
+        let mut lacks_origin = origin.is_none();
         for &argument in arguments {
             sort = sort.max(self.nodes[argument].sort);
             lacks_origin |= self.nodes[argument].lacks_origin;
@@ -235,14 +271,16 @@ impl Engine {
         if sort == Sort::Row {
             if !self.signature.symbol_at(symbol).lifts() {
                 sort = Sort::Plain;
-                arguments.iter().for_each(|&argument| self.align(argument));
+                for &argument in arguments {
+                    self.align(argument);
+                }
             } else if arguments.iter().any(|&argument| !self.split(argument).0.is_empty()) {
                 return self.distribute(symbol, arguments, origin);
             }
         }
         let shape = NodeShape::Apply(symbol, Run::append(&mut self.arguments, arguments.iter().copied()));
         let kind = self.signature.kind_of(symbol);
-        self.nodes.push(Node { shape, kind, sort, origin, lacks_origin, projections: None })
+        self.nodes.push(Node { shape, kind, sort, origin, lacks_origin, projections: None, mentions: None })
     }
 
     /// A term or row like `node`, with `origin`, and with what `child` gives for each node directly inside it.
@@ -254,7 +292,8 @@ impl Engine {
     ) -> NodeId {
         self.meter.charge(1 + self.split(node).0.len());
         match self.nodes[node].shape {
-            NodeShape::Variable(_) => node,
+            NodeShape::Variable(_) | NodeShape::Rigid(_) => node,
+            NodeShape::Unknown => self.unknown(self.nodes[node].kind),
             NodeShape::Apply(symbol, arguments) => {
                 let arguments: Vec<NodeId> = arguments.range().map(|at| child(self, self.arguments[at])).collect();
                 self.apply(symbol, &arguments, origin)

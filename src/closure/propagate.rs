@@ -6,14 +6,17 @@
 use indexmap::map::Entry;
 
 use super::{
-    Arrival, ArrivalId, Change, Edge, EdgeId, Ends, Engine, Guard, GuardId, NodeId, Reason, Statement, Stop, Value,
+    Arrival, ArrivalId, Change, Edge, EdgeId, Ends, Engine, Guard, GuardId, Links, NodeId, NodeShape, Reason,
+    Statement, Stop, Value,
 };
 use crate::index::Id;
+use crate::scheme::Polarity;
 use crate::scheme::graph::Across;
 use crate::signature::Sort;
 
 impl Engine {
-    /// Applies the rules until nothing new follows. After an error the engine must be rolled back.
+    /// Applies the rules until nothing new follows. After an error the engine must be rolled back, unless it is a
+    /// clash that is then [tolerated](Self::tolerate).
     pub(crate) fn close(&mut self) -> Result<(), Stop> {
         loop {
             let steps = if self.done.edges < self.edges.len() {
@@ -27,6 +30,9 @@ impl Engine {
                 if let Change::Checked(variable) = change { self.pull_into(variable) } else { 0 }
             } else if let Some(steps) = self.expand_next() {
                 steps
+            } else if let Some((&(variable, _), ())) = self.kept_apart.get_index(self.done.kept_apart) {
+                self.done.kept_apart += 1;
+                self.pull_into(variable)
             } else {
                 return Ok(self.meter.spend(0)?);
             };
@@ -48,6 +54,7 @@ impl Engine {
         self.mark_checked(subject);
         let mut next = self.first_arrival(subject);
         while let Some(arrival) = next.map(|arrival| self.arrival(arrival)) {
+            self.meter.charge(1);
             self.test(id, arrival.term);
             next = arrival.next;
         }
@@ -67,20 +74,20 @@ impl Engine {
     }
 
     #[inline]
-    fn add_edge(&mut self, lower: NodeId, upper: NodeId, across: Across, reason: Reason) {
-        let (left, right) = (self.nodes[lower].sort, self.nodes[upper].sort);
-        let across = across.between(left, right);
-        let reflexive = lower == upper && (left == Sort::Plain || across == Across::SameLabel);
+    pub(super) fn add_edge(&mut self, lower: NodeId, upper: NodeId, across: Across, reason: Reason) {
+        let sort = self.nodes[lower].sort;
+        let across = across.between(sort, self.nodes[upper].sort);
+        let reflexive = lower == upper && (sort == Sort::Plain || across == Across::SameLabel);
         if reflexive || self.holds_trivially(lower, upper) {
             return;
         }
         let id = EdgeId::new(self.edges.len());
         let Entry::Vacant(entry) = self.edges.entry(Ends { lower, upper, across }) else { return };
         let edge = entry.insert(Edge { reason, next_below: None, next_above: None });
-        if let super::NodeShape::Variable(links) = &mut self.nodes[lower].shape {
+        if let NodeShape::Variable(links) = &mut self.nodes[lower].shape {
             edge.next_above = links.above.replace(id);
         }
-        if let super::NodeShape::Variable(links) = &mut self.nodes[upper].shape {
+        if let NodeShape::Variable(links) = &mut self.nodes[upper].shape {
             edge.next_below = links.below.replace(id);
         }
     }
@@ -113,21 +120,25 @@ impl Engine {
             return 0;
         }
         self.mark_checked(ends.lower);
-        let (mut next, mut steps) = (self.first_arrival(ends.lower), 0);
+        let mut next = self.first_arrival(ends.lower);
+        let mut steps = 0;
         while let Some(id) = next {
             let (across, arrival) = self.carried(id);
             self.deliver(arrival.term, across, Some(id), edge, ends);
-            (next, steps) = (arrival.next, steps + 1);
+            next = arrival.next;
+            steps += 1;
         }
         steps
     }
 
-    /// A variable has become checked: fetches what was waiting below it.
+    /// Fetches what lies below a variable that has become checked, or that now keeps some of its bounds apart.
     fn pull_into(&mut self, variable: NodeId) -> usize {
-        let (mut next, mut steps) = (self.links(variable).and_then(|links| links.below), 0);
+        let mut next = self.links(variable).and_then(|links| links.below);
+        let mut steps = 0;
         while let Some(id) = next {
             let (ends, edge) = self.edge(id);
-            (next, steps) = (edge.next_below, steps + 1 + self.send_along(id, ends));
+            next = edge.next_below;
+            steps += 1 + self.send_along(id, ends);
         }
         steps
     }
@@ -136,26 +147,31 @@ impl Engine {
     fn carried(&self, id: ArrivalId) -> (Across, Arrival) {
         let across = match self.arrivals.keys()[id.index()].1 {
             Value::Term(_, across) => across,
-            Value::Atom(_) => Across::AllLabels,
+            Value::Atom(_) | Value::Unknown => Across::AllLabels,
         };
         (across, self.arrival(id))
     }
 
     /// Sends a bound that has just arrived along each edge that leads to a check, and past each guard.
     fn push_on(&mut self, id: ArrivalId) -> usize {
-        let ((across, arrival), variable) = (self.carried(id), self.arrivals.keys()[id.index()].0);
+        let (across, arrival) = self.carried(id);
+        let variable = self.arrivals.keys()[id.index()].0;
         let Some(&links) = self.links(variable) else { return 0 };
-        let (mut edges, mut guards, mut steps) = (links.above, links.guards, 0);
+        let mut steps = 0;
+        let mut edges = links.above;
         while let Some(edge) = edges {
             let (ends, data) = self.edge(edge);
             if self.links(ends.upper).is_none_or(|links| links.checked) {
                 self.deliver(arrival.term, across, Some(id), edge, ends);
             }
-            (edges, steps) = (data.next_above, steps + 1);
+            edges = data.next_above;
+            steps += 1;
         }
+        let mut guards = links.guards;
         while let Some(guard) = guards {
             self.test(guard, arrival.term);
-            (guards, steps) = (self.guards[guard].next, steps + 1);
+            guards = self.guards[guard].next;
+            steps += 1;
         }
         steps
     }
@@ -164,23 +180,42 @@ impl Engine {
     #[inline]
     fn deliver(&mut self, term: NodeId, across: Across, previous: Option<ArrivalId>, edge: EdgeId, ends: Ends) {
         let across = across.min(ends.across).between(self.nodes[term].sort, Sort::Row);
-        let Some(links) = self.links(ends.upper) else {
-            return previous.into_iter().for_each(|it| self.add_edge(term, ends.upper, across, Reason::Met(it, edge)));
+        let Some(&Links { arrivals: next, .. }) = self.links(ends.upper) else {
+            if let Some(arrival) = previous {
+                self.add_edge(term, ends.upper, across, Reason::Met(arrival, edge));
+            }
+            return;
         };
-        let value = match self.head(term) {
-            Some((symbol, arguments)) if arguments.is_empty() => Value::Atom(symbol),
+        let value = match self.nodes[term].shape {
+            NodeShape::Apply(symbol, arguments) if arguments.is_empty() => {
+                if self.keeps_apart(ends.upper, symbol) {
+                    self.kept_apart.insert((ends.lower, symbol), ());
+                    Value::Term(term, across)
+                } else {
+                    Value::Atom(symbol)
+                }
+            }
+            NodeShape::Unknown => Value::Unknown,
             _ => Value::Term(term, across),
         };
-        let (id, next) = (ArrivalId::new(self.arrivals.len()), links.arrivals);
+        let id = ArrivalId::new(self.arrivals.len());
         let Entry::Vacant(entry) = self.arrivals.entry((ends.upper, value)) else { return };
         entry.insert(Arrival { term, edge, previous, next });
-        self.links_mut(ends.upper).into_iter().for_each(|links| links.arrivals = Some(id));
+        if let Some(links) = self.links_mut(ends.upper) {
+            links.arrivals = Some(id);
+        }
     }
 
-    /// Rule 3.
+    /// Rule 3. A rigid variable fires the guard if some type that it may be does.
     fn test(&mut self, id: GuardId, term: NodeId) {
         let guard = self.guards[id];
-        if !guard.fired && self.head(term).is_some_and(|(symbol, _)| self.signature.leq(guard.symbol, symbol)) {
+        if guard.fired {
+            return;
+        }
+        let greatest = if self.is_rigid(term) { self.approximate(term, Polarity::Positive) } else { term };
+        if self.is_unknown(greatest) {
+            self.supply_unknown(guard.upper, Sort::Plain);
+        } else if self.head(greatest).is_none_or(|(symbol, _)| self.signature.leq(guard.symbol, symbol)) {
             self.guards[id].fired = true;
             self.changes.push(Change::Fired(id));
             self.add_edge(guard.lower, guard.upper, Across::SameLabel, Reason::Fired(id, term));
@@ -190,6 +225,12 @@ impl Engine {
     /// Def. 18.
     fn decompose(&mut self, edge: EdgeId, ends: Ends) -> Result<usize, Stop> {
         let (Some((lower, left)), Some((upper, right))) = (self.head(ends.lower), self.head(ends.upper)) else {
+            if self.is_unknown(ends.lower) {
+                return Ok(self.decompose_unknown(ends.upper));
+            }
+            if !self.is_unknown(ends.upper) {
+                self.compare_rigid(edge, ends);
+            }
             return Ok(0);
         };
         if !self.signature.leq(lower, upper) {
@@ -199,7 +240,8 @@ impl Engine {
             let slot = self.signature.slots(lower)[position];
             let other = if lower == upper { Some(position) } else { self.signature.position(upper, &slot) };
             let Some(other) = other else { continue };
-            let (mut lower, mut upper) = (self.arguments[at], right.of(&self.arguments)[other]);
+            let mut lower = self.arguments[at];
+            let mut upper = right.of(&self.arguments)[other];
             if slot.contravariant {
                 std::mem::swap(&mut lower, &mut upper);
             }

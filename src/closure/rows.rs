@@ -43,7 +43,8 @@ impl Engine {
     /// The row with `fields`, whose labels differ, and `tail` at every other label. The tail must lack those labels:
     /// no other row may have it as its tail without listing them.
     pub(crate) fn row(&mut self, fields: impl IntoIterator<Item = (LabelId, NodeId)>, tail: NodeId) -> NodeId {
-        let (start, (inner, tail)) = (self.fields.len(), self.split(tail));
+        let start = self.fields.len();
+        let (inner, tail) = self.split(tail);
         self.fields.extend(fields);
         self.fields.extend_from_within(inner.range());
         if self.fields.len() == start {
@@ -97,7 +98,7 @@ impl Engine {
     }
 
     /// What `row` is at `label`.
-    fn project(&mut self, row: NodeId, label: LabelId) -> NodeId {
+    pub(super) fn project(&mut self, row: NodeId, label: LabelId) -> NodeId {
         let (fields, tail) = self.split(row);
         if let Some(field) = lookup(fields.of(&self.fields), label) {
             return field;
@@ -114,6 +115,7 @@ impl Engine {
                 let arguments = arguments.of(&self.arguments).to_vec();
                 self.apply_at(symbol, &arguments, label, node.origin)
             }
+            NodeShape::Rigid(rigid) => self.rigid_field(rigid, label),
             _ => self.variable(node.kind, Sort::Plain),
         };
         let older = self.nodes[tail].projections.replace(ProjectionId::new(self.projections.len()));
@@ -129,10 +131,12 @@ impl Engine {
             Some(0)
         } else if let Some((&(row, label), _)) = self.projections.get_index(self.done.projections) {
             self.done.projections += 1;
-            let (mut next, mut steps) = (self.links(row).and_then(|links| links.mentions), 0);
+            let mut next = self.nodes[row].mentions;
+            let mut steps = 0;
             while let Some((_, constraint, older)) = next.map(|mention| self.mentions[mention]) {
                 self.instances.insert((constraint, label), ());
-                (next, steps) = (older, steps + 1);
+                next = older;
+                steps += 1;
             }
             Some(steps)
         } else if self.done.row_constraints < self.row_constraints.len() {
@@ -146,20 +150,24 @@ impl Engine {
     fn state_at(&mut self, constraint: RowConstraintId, label: LabelId) {
         let Statement { guard, lower, upper, .. } = self.row_constraints[constraint];
         let guard = guard.map(|(symbol, subject)| (symbol, self.project(subject, label)));
-        let (lower, upper) = (self.project(lower, label), self.project(upper, label));
+        let lower = self.project(lower, label);
+        let upper = self.project(upper, label);
         self.state_at_one_label(Statement { guard, lower, upper, reason: Reason::Field(constraint, Some(label)) });
     }
 
     /// States a new constraint on rows at every label that it knows of, and on its tails.
     fn open(&mut self, constraint: RowConstraintId) -> usize {
         let Statement { guard, lower, upper, .. } = self.row_constraints[constraint];
-        let ((left, lower), (right, upper)) = (self.split(lower), self.split(upper));
+        let (left, lower) = self.split(lower);
+        let (right, upper) = self.split(upper);
         // Against a tail that accepts everything, only the labels in front of that tail matter.
         let accepts_all = self.head(upper).is_some_and(|(symbol, _)| self.signature.is_top(symbol));
         let gives_nothing = self.head(lower).is_some_and(|(symbol, _)| self.signature.is_bottom(symbol));
         if guard.is_none() && (accepts_all || gives_nothing) {
             let fields = if accepts_all && (!gives_nothing || right.len() < left.len()) { right } else { left };
-            fields.range().for_each(|at| self.state_at(constraint, self.fields[at].0));
+            for at in fields.range() {
+                self.state_at(constraint, self.fields[at].0);
+            }
             return fields.len();
         }
         let (middle, subject) = guard.map_or((Run::EMPTY, lower), |(_, subject)| self.split(subject));
@@ -175,15 +183,20 @@ impl Engine {
 
     /// Ties `constraint` to each row variable in `tails`, and to the labels that it is expanded at already.
     fn mention(&mut self, tails: [NodeId; 3], constraint: RowConstraintId) -> usize {
-        let (mut tails, mut inner, mut seen, mut steps) = (tails.into_iter(), Vec::new(), FxHashSet::default(), 0);
+        let mut tails = tails.into_iter();
+        let mut inner = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut steps = 0;
         while let Some(row) = inner.pop().or_else(|| tails.next()) {
             steps += 1;
+            let last = self.nodes[row].mentions;
             match self.nodes[row].shape {
                 _ if self.nodes[row].sort == Sort::Plain => {}
                 NodeShape::Apply(_, arguments) if seen.insert(row) => inner.extend(arguments.of(&self.arguments)),
-                NodeShape::Variable(links) if links.mentions.is_none_or(|last| self.mentions[last].1 != constraint) => {
-                    let mention = self.mentions.push((row, constraint, links.mentions));
-                    self.links_mut(row).into_iter().for_each(|links| links.mentions = Some(mention));
+                NodeShape::Variable(_) | NodeShape::Rigid(_)
+                    if last.is_none_or(|it| self.mentions[it].1 != constraint) =>
+                {
+                    self.nodes[row].mentions = Some(self.mentions.push((row, constraint, last)));
                     let mut next = self.nodes[row].projections;
                     while let Some((&(_, label), &(_, older))) =
                         next.and_then(|it| self.projections.get_index(it.index()))

@@ -1,6 +1,6 @@
 //! Going back to an earlier closed state: each table is cut back, and its entries unlinked newest first.
 
-use super::{Change, Cursors, Engine, GuardId, MentionId, NodeId};
+use super::{AssumptionId, Change, Cursors, Engine, GuardId, MentionId, NodeId};
 use crate::index::{Id, shorten};
 
 /// The lengths of the tables of a closed engine.
@@ -12,6 +12,10 @@ pub(crate) struct Mark {
     fields: usize,
     guards: usize,
     mentions: usize,
+    rigids: usize,
+    assumptions: usize,
+    merged_bounds: usize,
+    above_unknown: usize,
     done: Cursors,
 }
 
@@ -33,6 +37,10 @@ impl Engine {
             fields: self.fields.len(),
             guards: self.guards.len(),
             mentions: self.mentions.len(),
+            rigids: self.rigids.len(),
+            assumptions: self.assumptions.len(),
+            merged_bounds: self.merged_bounds.len(),
+            above_unknown: self.above_unknown.len(),
             done: self.done,
         }
     }
@@ -41,27 +49,44 @@ impl Engine {
     pub(crate) fn roll_back(&mut self, mark: &Mark) {
         for at in (mark.done.edges..self.edges.len()).rev() {
             let (ends, edge) = self.edge(Id::new(at));
-            self.links_mut(ends.lower).into_iter().for_each(|links| links.above = edge.next_above);
-            self.links_mut(ends.upper).into_iter().for_each(|links| links.below = edge.next_below);
+            if let Some(links) = self.links_mut(ends.lower) {
+                links.above = edge.next_above;
+            }
+            if let Some(links) = self.links_mut(ends.upper) {
+                links.below = edge.next_below;
+            }
         }
         for at in (mark.done.arrivals..self.arrivals.len()).rev() {
-            let (variable, next) = (self.arrivals.keys()[at].0, self.arrivals[at].next);
-            self.links_mut(variable).into_iter().for_each(|links| links.arrivals = next);
+            let variable = self.arrivals.keys()[at].0;
+            let next = self.arrivals[at].next;
+            if let Some(links) = self.links_mut(variable) {
+                links.arrivals = next;
+            }
         }
         for at in (mark.guards..self.guards.len()).rev() {
             let guard = self.guards[GuardId::new(at)];
-            self.links_mut(guard.subject).into_iter().for_each(|links| links.guards = guard.next);
+            if let Some(links) = self.links_mut(guard.subject) {
+                links.guards = guard.next;
+            }
         }
         for at in (mark.mentions..self.mentions.len()).rev() {
             let (variable, _, older) = self.mentions[MentionId::new(at)];
-            self.links_mut(variable).into_iter().for_each(|links| links.mentions = older);
+            self.nodes[variable].mentions = older;
+        }
+        for at in (mark.assumptions..self.assumptions.len()).rev() {
+            let assumption = self.assumptions[AssumptionId::new(at)];
+            self.rigids[assumption.rigid].newest[assumption.polarity as usize] = assumption.older;
         }
         for (&(row, _), &(_, older)) in self.projections[mark.done.projections..].iter().rev() {
             self.nodes[row].projections = older;
         }
         for at in mark.done.changes..self.changes.len() {
             match self.changes[at] {
-                Change::Checked(variable) => self.links_mut(variable).into_iter().for_each(|it| it.checked = false),
+                Change::Checked(variable) => {
+                    if let Some(links) = self.links_mut(variable) {
+                        links.checked = false;
+                    }
+                }
                 Change::Fired(guard) => self.guards[guard].fired = false,
             }
         }
@@ -82,6 +107,11 @@ impl Engine {
         shorten(&mut self.arrivals, mark.done.arrivals);
         shorten(&mut self.projections, mark.done.projections);
         shorten(&mut self.instances, mark.done.instances);
+        self.rigids.truncate(mark.rigids);
+        self.assumptions.truncate(mark.assumptions);
+        shorten(&mut self.merged_bounds, mark.merged_bounds);
+        shorten(&mut self.above_unknown, mark.above_unknown);
+        shorten(&mut self.kept_apart, mark.done.kept_apart);
         self.done = mark.done;
     }
 }

@@ -6,8 +6,8 @@ use crate::index::{Arena, Id, Table};
 use crate::scheme::graph::{Across, EnclosingId, Graph, OriginId, Site, StateId};
 use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Tree};
-use crate::signature::terms::{TermData, TermId, VarId};
-use crate::signature::{Label, Sort};
+use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
+use crate::signature::{KindId, Label, Sort};
 use crate::simplify::polarity::Region;
 use crate::stack::deeper;
 
@@ -43,7 +43,10 @@ fn list<O>(scheme: &SchemeData<O>) -> (Writer, Vec<(usize, OriginId)>) {
             states.writer.tree.roots.push((term, data.polarity));
             continue;
         };
-        let outer = *enclosing.entry(id).or_insert_with(|| states.writer.variable(data.kind, data.sort, true));
+        let outer = *enclosing.entry(id).or_insert_with(|| match id.is_unknown() {
+            true => states.writer.unknown(data.kind),
+            false => states.writer.variable(data.kind, data.sort, true),
+        });
         let (outer, inner) = (states.writer.mention(outer, data.sort), states.term(root.state, data.sort));
         let (lower, upper) = if data.polarity == Polarity::Negative { (outer, inner) } else { (inner, outer) };
         states.writer.constrain(None, lower, upper);
@@ -54,6 +57,12 @@ fn list<O>(scheme: &SchemeData<O>) -> (Writer, Vec<(usize, OriginId)>) {
         next += 1;
     }
     (states.writer, states.origins)
+}
+
+impl Writer {
+    pub(super) fn unknown(&mut self, kind: KindId) -> VarId {
+        self.tree.terms.vars.push(VarData { name: VarName::unknown(), kind, sort: Sort::Plain })
+    }
 }
 
 struct States<'a> {
@@ -183,7 +192,10 @@ impl Nodes<'_> {
     fn term(&mut self, node: NodeId, wanted: Sort) -> TermId {
         let (engine, data) = (self.engine, self.engine.nodes[node]);
         let NodeShape::Apply(symbol, arguments) = data.shape else {
-            let name = || self.writer.variable(data.kind, data.sort, self.region.stand_ins.contains(&node));
+            let name = || match engine.is_unknown(node) {
+                true => self.writer.unknown(data.kind),
+                false => self.writer.variable(data.kind, data.sort, self.region.stand_ins.contains(&node)),
+            };
             let var = *self.names.entry(node).or_insert_with(name);
             return self.writer.mention(var, wanted);
         };

@@ -8,7 +8,7 @@
 //! label form a *component*, and all the rows whose tails are in one component list the same labels.
 
 use super::Polarity;
-use crate::index::{Arena, Run, id};
+use crate::index::{Arena, Id, Run, id};
 use crate::signature::{KindId, Signature, Sort, SymbolId};
 
 id!(pub(crate) StateId);
@@ -28,6 +28,20 @@ id!(
     /// A variable of an enclosing scope, in the table of a scheme.
     pub(crate) EnclosingId
 );
+
+impl EnclosingId {
+    /// The numbers from this one on are in no table.
+    const FIRST_UNKNOWN: usize = 1 << 31;
+
+    /// The unknown type of `kind`, which the passes take for one more enclosing variable.
+    pub(crate) fn unknown(kind: KindId) -> Self {
+        Self::new(Self::FIRST_UNKNOWN + kind.index())
+    }
+
+    pub(crate) fn is_unknown(self) -> bool {
+        self.index() >= Self::FIRST_UNKNOWN
+    }
+}
 
 /// Where a bound comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -98,11 +112,23 @@ pub(crate) struct Conditional {
     pub(crate) across: Across,
 }
 
-/// A root of the caller's, or what flows from (negative) or into (positive) an enclosing variable.
+/// A root of the caller's, or what flows from (negative) or into (positive) an enclosing variable or the unknown type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Root {
     pub(crate) state: StateId,
     pub(crate) enclosing: Option<EnclosingId>,
+}
+
+impl Root {
+    /// Whether it belongs to the unknown type. The scheme means the same without such a root.
+    pub(crate) fn is_unknown(self) -> bool {
+        self.enclosing.is_some_and(EnclosingId::is_unknown)
+    }
+
+    /// The variable of an enclosing scope that it belongs to.
+    pub(crate) fn variable(self) -> Option<EnclosingId> {
+        self.enclosing.filter(|id| !id.is_unknown())
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -82,7 +82,7 @@ impl<O> Scheme<O> {
 
     /// Whether it mentions no variable of an enclosing scope.
     pub fn is_closed(&self) -> bool {
-        self.0.graph.roots.iter().all(|root| root.enclosing.is_none())
+        self.0.graph.roots.iter().all(|root| root.variable().is_none())
     }
 
     /// The same scheme with each origin converted.

@@ -63,6 +63,8 @@ pub enum Shape<'t> {
     Kinded(Term<'t>, &'t Kind),
     /// An alias of the signature: its name, its arguments, and the term that it stands for.
     Alias(&'t str, Vec<Term<'t>>, Term<'t>),
+    /// `?`, the [unknown](crate::Solver::unknown) type.
+    Unknown,
 }
 
 /// `lower <= upper`, or the conditional `symbol <= subject ? lower <= upper`.
@@ -122,6 +124,7 @@ impl<'t> Term<'t> {
         let (tree, terms) = (self.tree, &self.tree.terms);
         let list = |run: crate::index::Run<TermId>| run.of(&terms.lists).iter().map(|&id| tree.term(id)).collect();
         match terms.data[self.id] {
+            TermData::Var(id) if terms.vars[id].name.is_unknown() => Shape::Unknown,
             TermData::Var(id) => Shape::Variable(Variable { tree, id }),
             TermData::Apply(symbol, arguments) => Shape::Apply(tree.signature.symbol_at(symbol), list(arguments)),
             TermData::Row(fields, tail) => {

@@ -205,9 +205,22 @@ impl Terms {
     }
 }
 
+/// How the unknown type is written.
+const UNKNOWN: &str = "?";
+
 impl VarName {
+    /// The name of an occurrence of the unknown type. It means a variable that occurs nowhere else.
+    pub(crate) fn unknown() -> Self {
+        Self::Written(UNKNOWN.into())
+    }
+
+    pub(crate) fn is_unknown(&self) -> bool {
+        matches!(self, Self::Written(name) if **name == *UNKNOWN)
+    }
+
     pub(crate) fn write(&self, out: &mut impl fmt::Write) -> fmt::Result {
         let (prefix, number) = match self {
+            _ if self.is_unknown() => return out.write_str(UNKNOWN),
             Self::Written(name) => return write!(out, "'{name}"),
             Self::Numbered(number) => ("'", number),
             Self::Enclosing(number) => ("'_", number),

@@ -2,7 +2,8 @@
 //!
 //! A positive variable keeps its lower bounds, a negative one its upper bounds and conditionals, and edges stay only
 //! from negative to positive. A bipolar variable becomes two states with a flow between them. A row that is reached
-//! through a plain variable becomes a plain state, which stands for all its labels at once.
+//! through a plain variable becomes a plain state, which stands for all its labels at once. A rigid variable
+//! is replaced by its approximation, and the unknown type by a flow from or to a root of its own.
 
 use super::polarity::{Polarities, Region};
 use super::reach::{Found, Reach};
@@ -22,6 +23,8 @@ enum View {
     Tail,
     /// As a row with its fields. For a plain stand-in, as the root that has its bounds.
     Whole,
+    /// As the root of the unknown type, which has flows and nothing else.
+    Unknown,
 }
 
 /// Buffers that are kept between runs.
@@ -44,6 +47,8 @@ struct Collection<'a> {
     first: usize,
     buffers: &'a mut Collector,
     graph: &'a mut Graph,
+    /// Where the roots of the unknown type start.
+    first_unknown: usize,
 }
 
 impl Collector {
@@ -63,7 +68,13 @@ impl Collector {
         self.sources.clear();
         self.inputs.clear();
         graph.clear();
-        let mut collection = Collection { engine, first, buffers: self, graph };
+        let mut collection = Collection {
+            engine,
+            first,
+            buffers: self,
+            graph,
+            first_unknown: region.roots.len() + 2 * region.stand_ins.len(),
+        };
         collection.add_roots(region);
         let mut next = 0;
         while let Some(&(node, view)) = collection.buffers.sources.get(next) {
@@ -71,6 +82,8 @@ impl Collector {
             next += 1;
         }
         collection.add_flows();
+        let Collection { first_unknown, .. } = collection;
+        graph.roots[first_unknown..].sort_by_key(|root| (root.enclosing, graph.states[root.state].polarity));
         graph.finish();
         debug_assert!(graph.is_well_formed(&engine.signature));
         Ok(())
@@ -151,6 +164,9 @@ impl Collection<'_> {
     /// Gives `state` its constraints, and returns the cost.
     fn fill(&mut self, state: StateId, node: NodeId, view: View) -> usize {
         let (engine, polarity) = (self.engine, self.graph.states[state].polarity);
+        if view == View::Unknown {
+            return 0;
+        }
         if view == View::Whole && self.graph.is_row(state) {
             return self.fill_row(state, node);
         }
@@ -167,6 +183,10 @@ impl Collection<'_> {
         }
         for (item, across) in found.drain(..) {
             match item {
+                Found::Bound(term) if engine.is_unknown(term) => {
+                    let root = self.unknown_root(term, !polarity);
+                    self.graph.add_flow(state, root, across);
+                }
                 Found::Bound(term) => self.add_bound(term, polarity, across),
                 Found::Input(variable) => self.buffers.inputs.push((variable, state, across)),
                 Found::StandIn(stand_in) => {
@@ -193,6 +213,19 @@ impl Collection<'_> {
         self.buffers.found = found;
         self.graph.states[state].shape = StateShape::Bounds(Run::since(start, &self.graph.bounds));
         cost
+    }
+
+    fn unknown_root(&mut self, unknown: NodeId, polarity: Polarity) -> StateId {
+        let kind = self.engine.nodes[unknown].kind;
+        let enclosing = Some(EnclosingId::unknown(kind));
+        let is_it = |root: &&Root| root.enclosing == enclosing && self.graph.states[root.state].polarity == polarity;
+        if let Some(root) = self.graph.roots[self.first_unknown..].iter().find(is_it) {
+            return root.state;
+        }
+        let state = self.graph.add_state(polarity, kind, Sort::Plain);
+        self.buffers.sources.push((unknown, View::Unknown));
+        self.graph.roots.push(Root { state, enclosing });
+        state
     }
 
     fn add_bound(&mut self, term: NodeId, polarity: Polarity, across: Across) {

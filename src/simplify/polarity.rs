@@ -56,6 +56,8 @@ impl Polarities {
                         Sort::Row => self.mark_row(engine, argument, polarity),
                     }
                 }
+            } else if let Some(approximation) = engine.approximation(node, polarity) {
+                self.walk(approximation, polarity);
             } else if polarity == Polarity::Positive {
                 engine.below(node).for_each(|(lower, _)| self.walk(lower, polarity));
             } else {

@@ -14,7 +14,7 @@ use crate::scheme::graph::Across;
 use crate::signature::Sort;
 
 /// Shortcuts are made once the searches have taken this many steps for each node, and are no longer than `SHORT`.
-const PATIENCE: usize = 16;
+const STEPS_BEFORE_SHORTCUTS: usize = 16;
 const SHORT: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,7 +25,7 @@ pub(super) enum Found {
     /// A plain stand-in. What lies behind it is the enclosing scope's business.
     StandIn(NodeId),
     Conditional(GuardId),
-    /// A variable to go on from. Searches do not return these.
+    /// A variable to go on from. A rigid one leads to its approximation. Searches do not return these.
     Via(NodeId),
 }
 
@@ -77,6 +77,7 @@ impl Reach {
         match engine.is_variable(node) {
             true if self.is_stand_in(node) => Found::StandIn(node),
             true => Found::Via(node),
+            false if engine.is_rigid(node) => Found::Via(node),
             false => Found::Bound(node),
         }
     }
@@ -91,6 +92,9 @@ impl Reach {
         polarity: Polarity,
         mut visit: impl FnMut(Found, Across),
     ) {
+        if let Some(approximation) = engine.approximation(variable, polarity) {
+            return visit(self.classify(engine, approximation), Across::SameLabel);
+        }
         if polarity == Polarity::Negative {
             engine.waiting(variable).for_each(|guard| visit(Found::Conditional(guard), Across::SameLabel));
             engine.above(variable).for_each(|(upper, across)| visit(self.classify(engine, upper), across));
@@ -111,7 +115,7 @@ impl Reach {
         polarity: Polarity,
         found: &mut Vec<(Found, Across)>,
     ) -> usize {
-        if self.shortcuts.is_empty() && self.steps > 1024 + PATIENCE * self.count {
+        if self.shortcuts.is_empty() && self.steps > 1024 + STEPS_BEFORE_SHORTCUTS * self.count {
             self.make_shortcuts(engine, signs);
         }
         self.search += 1;

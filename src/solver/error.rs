@@ -1,9 +1,11 @@
 //! Why a call fails, as data.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::limits::Limit;
 use crate::notation::ParseError;
+use crate::scheme::Tree;
 use crate::signature::{Kind, Label, Symbol, explain_guard};
 
 /// Why a call failed. The call has changed nothing.
@@ -97,6 +99,9 @@ pub enum Misuse {
     /// A scheme was asked for with no root.
     #[error("a scheme needs at least one root")]
     NoRoot,
+    /// Neither side of an assumption is a rigid variable of the current scope that can have the other as a bound.
+    #[error("an assumption must bound a rigid variable of the current scope, and a plain one by a plain type")]
+    NotRigid,
 }
 
 /// A value that reaches a demand which it does not meet.
@@ -108,6 +113,7 @@ pub struct Clash<O = ()> {
     pub(super) path: Vec<Step>,
     pub(super) flow: Vec<O>,
     pub(super) triggers: Vec<Trigger<O>>,
+    pub(super) types: Vec<Comparison>,
 }
 
 impl<O> Clash<O> {
@@ -126,6 +132,12 @@ impl<O> Clash<O> {
         &self.path
     }
 
+    /// The types that were compared: one pair before each step of the [`path`](Self::path), and last the value and the
+    /// demand. Before a step to a label they are rows.
+    pub fn types(&self) -> &[Comparison] {
+        &self.types
+    }
+
     /// The origins of the constraints and instances that carry the value to the demand, in that order.
     pub fn flow(&self) -> &[O] {
         &self.flow
@@ -137,17 +149,79 @@ impl<O> Clash<O> {
     }
 }
 
+/// Writes the innermost pair of types, as opposed to rows and fields, then where they stand and what they are part of.
 impl<O> fmt::Display for Clash<O> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "`{}` is not a subtype of `{}`", self.lower.symbol, self.upper.symbol)?;
-        for (position, step) in self.path.iter().rev().enumerate() {
-            write!(formatter, "{} {step}", if position == 0 { ", in" } else { " of" })?;
+        let level = self.types.iter().rposition(Comparison::is_of_types).unwrap_or(self.path.len());
+        let Some(inner) = self.types.get(level) else { return Ok(()) };
+        write!(formatter, "`{}` is not a subtype of `{}`", inner.found(), inner.expected())?;
+        if let Some(step) = self.path[level..].iter().find(|step| !matches!(step, Step::Parameter(..))) {
+            write!(formatter, " at {step}")?;
+        }
+        // A step to a label says all that the steps into its row and out of its field do.
+        let is_told = |&at: &usize| match self.path[at] {
+            Step::Parameter(..) => self.types[at].is_of_types() && self.types[at + 1].is_of_types(),
+            _ => true,
+        };
+        for (count, at) in (0..level).rev().filter(is_told).enumerate() {
+            write!(formatter, "{} {}", if count == 0 { ", in" } else { " of" }, self.path[at])?;
+        }
+        if level > 0 {
+            write!(formatter, ": expected `{}`, found `{}`", self.types[0].expected(), self.types[0].found())?;
         }
         Ok(())
     }
 }
 
 impl<O: fmt::Debug> std::error::Error for Clash<O> {}
+
+/// A type that was found, and the type that it had to be below.
+///
+/// They are what the solver knew at the clash. A variable is written as the join or meet of its bounds, or by a name
+/// if it has none. A type of more than 200 terms or 12 levels is cut short, with variables for the rest.
+#[derive(Clone, Debug)]
+pub struct Comparison(Arc<[Tree; 2]>);
+
+impl Comparison {
+    pub(super) fn new(found: Tree, expected: Tree) -> Self {
+        Self(Arc::new([found, expected]))
+    }
+
+    /// The lower type.
+    pub fn found(&self) -> &Tree {
+        &self.0[0]
+    }
+
+    /// The upper type.
+    pub fn expected(&self) -> &Tree {
+        &self.0[1]
+    }
+
+    /// Whether the two are of the signature's first kind, and so are neither fields nor their rows.
+    pub fn is_of_types(&self) -> bool {
+        self.found().signature().kinds().next() == Some(self.found().root().kind())
+    }
+
+    fn texts(&self) -> [String; 2] {
+        [self.found().to_string(), self.expected().to_string()]
+    }
+}
+
+impl PartialEq for Comparison {
+    fn eq(&self, other: &Self) -> bool {
+        self.texts() == other.texts()
+    }
+}
+
+impl Eq for Comparison {}
+
+/// Written as the texts of the type found and the type expected.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Comparison {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.texts().serialize(serializer)
+    }
+}
 
 /// The head of a term, and where it comes from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -156,10 +230,12 @@ pub struct Side<O = ()> {
     pub(super) symbol: Symbol,
     pub(super) origin: Option<O>,
     pub(super) merged: Vec<(Symbol, O)>,
+    pub(super) rigid: Option<String>,
+    pub(super) labels: Vec<Label>,
 }
 
 impl<O> Side<O> {
-    /// The symbol.
+    /// The symbol. For a [`rigid`](Self::rigid) variable it is that of its bound.
     pub fn symbol(&self) -> &Symbol {
         &self.symbol
     }
@@ -172,6 +248,17 @@ impl<O> Side<O> {
     /// If simplification made this term as a join or a meet of others, such as `top` of `int` and `bool`: those.
     pub fn merged(&self) -> &[(Symbol, O)] {
         &self.merged
+    }
+
+    /// If it is a [rigid](crate::Solver::rigid) variable, its name.
+    pub fn rigid(&self) -> Option<&str> {
+        self.rigid.as_deref()
+    }
+
+    /// If the clash is at a label: the labels at which this side's row would have done, sorted. So for a missing field
+    /// the value has the fields that are there, and for a tag with no case the demand has the tags that it takes.
+    pub fn labels(&self) -> &[Label] {
+        &self.labels
     }
 }
 

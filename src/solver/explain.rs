@@ -2,40 +2,76 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Clash, Error, Side, Solver, Step, Trigger};
-use crate::closure::{ArrivalId, EdgeId, NodeId, Reason, Stop};
-use crate::index::Id;
+use super::{Clash, Comparison, Side, Solver, Step, Trigger, whole_types};
+use crate::closure::{ArrivalId, EdgeId, Ends, NodeId, Reason, Statement};
+use crate::scheme::Polarity;
+use crate::scheme::graph::LabelId;
 use crate::scheme::simplified::Provenance;
 use crate::signature::{Label, Slot, Symbol, SymbolId};
 
+/// Two nodes that were compared, and the step from them toward the clash.
+struct Level {
+    lower: NodeId,
+    upper: NodeId,
+    step: Step,
+    label: Option<LabelId>,
+}
+
 impl<O: Clone> Solver<O> {
     /// Must be called before the failed work is rolled back.
-    pub(super) fn explain(&self, stop: Stop) -> Error<O> {
-        match stop {
-            Stop::Limit(limit) => Error::Limit(limit),
-            Stop::Clash(edge) => {
-                let (ends, (flow, triggers)) = (self.engine.ends(edge), self.flow(edge));
-                let (lower, upper, path) = (self.side(ends.lower), self.side(ends.upper), self.path(edge));
-                Error::Clash(Box::new(Clash { lower, upper, path, flow, triggers }))
-            }
+    pub(super) fn explain(&self, edge: EdgeId) -> Clash<O> {
+        let engine = &self.engine;
+        let failed = engine.ends(edge);
+        let compared = engine.ends(engine.before_assumptions(edge));
+        let mut lower = self.side(failed.lower, compared.lower);
+        let mut upper = self.side(failed.upper, compared.upper);
+        let levels = self.levels(edge);
+        if let Some(rows) = levels.last().filter(|level| level.label.is_some()) {
+            let signature = self.signature();
+            lower.labels =
+                whole_types::labels(engine, rows.lower, Polarity::Positive, |it| signature.leq(it, upper.symbol.id()));
+            upper.labels =
+                whole_types::labels(engine, rows.upper, Polarity::Negative, |it| signature.leq(lower.symbol.id(), it));
         }
+        let comparison = |lower, upper, focus| {
+            let found = whole_types::tree(engine, lower, Polarity::Positive, focus);
+            Comparison::new(found, whole_types::tree(engine, upper, Polarity::Negative, focus))
+        };
+        let mut types = vec![comparison(compared.lower, compared.upper, None)];
+        let mut focus = None;
+        for level in levels.iter().rev() {
+            focus = level.label.or(focus);
+            types.push(comparison(level.lower, level.upper, focus));
+        }
+        types.reverse();
+        let (flow, triggers) = self.flow(edge);
+        Clash { lower, upper, path: levels.into_iter().map(|level| level.step).collect(), flow, triggers, types }
     }
 
     fn symbol_of(&self, term: NodeId) -> &Symbol {
-        self.signature().symbol_at(self.engine.head(term).map_or(SymbolId::new(0), |(symbol, _)| symbol))
+        let top = || self.signature().top_of(self.engine.nodes[term].kind);
+        self.signature().symbol_at(self.engine.head(term).map_or_else(top, |(symbol, _)| symbol))
     }
 
-    fn side(&self, term: NodeId) -> Side<O> {
-        let (symbol, named) = (self.symbol_of(term).clone(), |it| self.signature().symbol_at(it).clone());
+    /// The side of `term`, which is `written` itself or what is assumed of that rigid variable.
+    fn side(&self, term: NodeId, written: NodeId) -> Side<O> {
+        let mut side = Side {
+            symbol: self.symbol_of(term).clone(),
+            origin: None,
+            merged: Vec::new(),
+            rigid: self.engine.rigid_name(written).map(|name| name.to_string()),
+            labels: Vec::new(),
+        };
         match self.engine.nodes[term].origin.map(|origin| &self.origins[origin]) {
-            Some(Provenance::Merged(parts)) => Side {
-                symbol,
-                origin: None,
-                merged: parts.iter().map(|(part, it)| (named(*part), it.clone())).collect(),
-            },
-            Some(Provenance::At(origin)) => Side { symbol, origin: Some(origin.clone()), merged: Vec::new() },
-            None => Side { symbol, origin: None, merged: Vec::new() },
+            Some(Provenance::Merged(parts)) => {
+                let named =
+                    |(symbol, origin): &(SymbolId, O)| (self.signature().symbol_at(*symbol).clone(), origin.clone());
+                side.merged = parts.iter().map(named).collect();
+            }
+            Some(Provenance::At(origin)) => side.origin = Some(origin.clone()),
+            None => {}
         }
+        side
     }
 
     fn slot(&self, parent: EdgeId, position: u32) -> (&Symbol, &Slot) {
@@ -54,42 +90,54 @@ impl<O: Clone> Solver<O> {
     }
 
     /// Of several edges on a route, the first that came from taking terms apart tells where the value stands.
-    fn path(&self, edge: EdgeId) -> Vec<Step> {
+    fn levels(&self, edge: EdgeId) -> Vec<Level> {
         let engine = &self.engine;
         let depth = |reason: &Reason| match *reason {
             Reason::Argument(..) => 0,
             Reason::Field(row, _) if matches!(engine.row_constraints[row].reason, Reason::Argument(..)) => 0,
             Reason::Field(_, Some(_)) => 1,
             Reason::Fired(..) | Reason::Field(_, None) => 2,
-            Reason::Met(..) | Reason::Given(_) => 3,
+            Reason::Met(..) | Reason::Given(_) | Reason::Assumed(_) => 3,
         };
-        let (mut path, mut reason) = (Vec::new(), Some(engine.reason(edge)));
+        let mut levels = Vec::new();
+        let mut reason = Some(engine.reason(edge));
         while let Some(current) = reason {
             reason = match current {
                 Reason::Given(_) => None,
                 Reason::Argument(parent, position) => {
                     let (symbol, slot) = self.slot(parent, position);
-                    path.push(Step::Parameter(symbol.clone(), slot.parameter));
+                    let Ends { lower, upper, .. } = engine.ends(parent);
+                    levels.push(Level {
+                        lower,
+                        upper,
+                        step: Step::Parameter(symbol.clone(), slot.parameter),
+                        label: None,
+                    });
                     Some(engine.reason(parent))
                 }
                 Reason::Field(row, label) => {
-                    path.push(label.map_or(Step::OtherLabels, |label| Step::Label(engine.label(label).clone())));
+                    let Statement { lower, upper, .. } = engine.row_constraints[row];
+                    let step = label.map_or(Step::OtherLabels, |label| Step::Label(engine.label(label).clone()));
+                    levels.push(Level { lower, upper, step, label });
                     Some(engine.row_constraints[row].reason)
                 }
                 Reason::Met(arrival, last) => {
                     self.route(arrival, last).into_iter().map(|it| engine.reason(it)).min_by_key(depth)
                 }
                 Reason::Fired(guard, _) => Some(engine.guards[guard].reason),
+                Reason::Assumed(earlier) => Some(engine.reason(earlier)),
             };
         }
-        path.reverse();
-        path
+        levels.reverse();
+        levels
     }
 
     fn flow(&self, edge: EdgeId) -> (Vec<O>, Vec<Trigger<O>>) {
         let engine = &self.engine;
-        let (mut flow, mut triggers) = (Vec::new(), Vec::new());
-        let (mut edges, mut origins) = (FxHashSet::default(), FxHashSet::default());
+        let mut flow = Vec::new();
+        let mut triggers = Vec::new();
+        let mut edges = FxHashSet::default();
+        let mut origins = FxHashSet::default();
         // Under a contravariant parameter, the value runs against the flow of the terms around it.
         let mut pending = vec![(engine.reason(edge), false)];
         while let Some((reason, backwards)) = pending.pop() {
@@ -105,6 +153,7 @@ impl<O: Clone> Solver<O> {
                     pending.push((engine.reason(parent), backwards != self.slot(parent, position).1.contravariant));
                 }
                 Reason::Argument(..) => {}
+                Reason::Assumed(earlier) => pending.push((engine.reason(earlier), backwards)),
                 Reason::Field(row, _) => pending.push((engine.row_constraints[row].reason, backwards)),
                 Reason::Met(arrival, last) => {
                     let mut route = self.route(arrival, last);
@@ -122,7 +171,7 @@ impl<O: Clone> Solver<O> {
                     });
                     triggers.push(Trigger {
                         guard: self.signature().symbol_at(guard.symbol).clone(),
-                        value: self.side(value),
+                        value: self.side(value, value),
                         label,
                     });
                     pending.push((guard.reason, backwards));

@@ -50,7 +50,7 @@ impl<O: Clone> Solver<O> {
         self.nodes.clear();
         self.engine.load_graph(&scheme.graph, placement, &mut self.nodes)?;
         for (position, root) in scheme.graph.roots.iter().enumerate() {
-            if let Some(enclosing) = root.enclosing {
+            if let Some(enclosing) = root.variable() {
                 let outer = self.node(scheme.enclosing[enclosing])?;
                 self.tie(outer, self.nodes[position], scheme.graph.states[root.state].polarity, origin);
             }
@@ -77,9 +77,6 @@ impl<O: Clone> Solver<O> {
     /// variable such as `'_a` has none; [`Error::Clash`]; [`Error::Limit`].
     pub fn instantiate_tree(&mut self, tree: &Tree, bindings: &[(&str, Ty)], origin: O) -> Result<Ty, Error<O>> {
         let root = self.transaction(|solver| {
-            if !solver.signature().is_extension_of(&tree.signature) {
-                return Err(Misuse::Signature.into());
-            }
             let bound = solver.bind_variables(tree, bindings)?;
             let origin = solver.origins.push(Provenance::At(origin));
             solver.engine.meter.earn(tree.spans.len().max(1));
@@ -88,7 +85,15 @@ impl<O: Clone> Solver<O> {
         Ok(self.eras.handle(root))
     }
 
-    fn bind_variables(&mut self, tree: &Tree, bindings: &[(&str, Ty)]) -> Result<Arena<VarId, Option<NodeId>>, Misuse> {
+    /// The node that `bindings` give each variable of `tree`, once the tree is known to fit the signature.
+    pub(super) fn bind_variables(
+        &mut self,
+        tree: &Tree,
+        bindings: &[(&str, Ty)],
+    ) -> Result<Arena<VarId, Option<NodeId>>, Misuse> {
+        if !self.signature().is_extension_of(&tree.signature) {
+            return Err(Misuse::Signature);
+        }
         let variables = &tree.terms.vars;
         let mut bound: Arena<VarId, Option<NodeId>> = variables.ids().map(|_| None).collect();
         let mut by_name = FxHashMap::default();

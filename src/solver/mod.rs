@@ -8,11 +8,14 @@ mod export;
 mod instantiate;
 mod passes;
 pub(crate) mod portable;
+mod rigid;
 mod scope;
 mod settle;
 mod stand_ins;
 mod terms;
+mod tolerant;
 mod transaction;
+mod whole_types;
 
 use crate::closure::{Engine, NodeId, Reason, Statement};
 use crate::index::{Arena, Table};
@@ -22,8 +25,9 @@ use crate::scheme::simplified::Provenance;
 use crate::scheme::{Scheme, Ty};
 use crate::signature::{AsSymbol, Signature};
 use crate::simplify::Simplifier;
-pub use error::{Clash, Error, Misuse, Side, Step, Trigger};
+pub use error::{Clash, Comparison, Error, Misuse, Side, Step, Trigger};
 pub use passes::{Canonical, Closed, Collected, Minimal};
+pub use rigid::{Quantifier, WrittenType};
 pub use transaction::Snapshot;
 use transaction::{Checkpoint, Eras, OpenSnapshot};
 
@@ -57,6 +61,7 @@ pub struct Solver<O = ()> {
     imports: Table<(usize, NodeId), NodeId>,
     /// The last instance of a heavy scheme without variables, which serves again while it is in the current scope.
     constant: Option<(Scheme<O>, Ty)>,
+    clashes: tolerant::Log<O>,
     simplifier: Simplifier,
     graph: Graph,
     nodes: Vec<NodeId>,
@@ -72,13 +77,14 @@ impl<O: Clone> Solver<O> {
     pub fn with_limits(signature: &Signature, limits: Limits) -> Self {
         let engine = Engine::new(signature, &limits);
         Self {
-            scopes: vec![Checkpoint { engine: engine.mark(), origins: 0, imports: 0 }],
+            scopes: vec![Checkpoint { engine: engine.mark(), origins: 0, imports: 0, clashes: 0 }],
             engine,
             origins: Arena::default(),
             eras: Eras::new(),
             snapshots: Vec::new(),
             imports: Table::default(),
             constant: None,
+            clashes: tolerant::Log::new(),
             simplifier: Simplifier::default(),
             graph: Graph::default(),
             nodes: Vec::new(),
@@ -168,12 +174,14 @@ impl<O: Clone> Solver<O> {
         upper: Ty,
         origin: O,
     ) -> Result<(), Error<O>> {
-        let (lower, upper) = (self.node(lower)?, self.node(upper)?);
+        let lower = self.node(lower)?;
+        let upper = self.node(upper)?;
         self.expect_kind(upper, self.engine.nodes[lower].kind)?;
         self.engine.meter.earn(1);
         let origin = self.origins.push(Provenance::At(origin));
         let guard = guard.map(|(symbol, subject)| (symbol, self.with_origin(subject, origin)));
-        let (lower, upper) = (self.with_origin(lower, origin), self.with_origin(upper, origin));
+        let lower = self.with_origin(lower, origin);
+        let upper = self.with_origin(upper, origin);
         self.engine.state(Statement { guard, lower, upper, reason: Reason::Given(Some(origin)) });
         Ok(())
     }

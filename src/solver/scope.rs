@@ -7,6 +7,7 @@ use super::{Error, Misuse, Solver};
 use crate::closure::NodeId;
 use crate::index::Id;
 use crate::notation::Style;
+use crate::scheme::graph::Root;
 use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Scheme, Tree, Ty};
 use crate::simplify::enclosing;
@@ -128,7 +129,7 @@ impl<O: Clone> Solver<O> {
             self.expect_plain(node)?;
             nodes.push((node, polarity));
         }
-        self.close()?;
+        self.close_for_collection()?;
         if nodes.is_empty() { Err(Misuse::NoRoot.into()) } else { Ok(nodes) }
     }
 
@@ -145,26 +146,29 @@ impl<O: Clone> Solver<O> {
         engine.meter = meter;
         graph.roots =
             graph.roots.iter().copied().filter(|it| it.enclosing.is_none() || !graph.is_neutral(it.state)).collect();
-        if check && enclosing::is_constrained(&self.graph) {
-            self.check_against_parent(&stand_ins)?;
-        }
         let (engine, merges) = (&self.engine, &self.simplifier.merges);
         let tables =
             Tables { signature: &engine.signature, label: |it| engine.label(it), origins: &self.origins, merges };
-        Ok(tables.export(self.graph.clone(), stand_ins.iter().map(|it| self.eras.handle(it.outer)).collect()))
+        let draft = tables.export(self.graph.clone(), stand_ins.iter().map(|it| self.eras.handle(it.outer)).collect());
+        if check && !stand_ins.is_empty() && enclosing::is_constrained(&draft.graph) {
+            self.check_against_parent(&draft, &stand_ins)?;
+        }
+        Ok(draft)
     }
 
     /// Tries the ties that [`bind`](Self::bind) will make, while the scope is still there to explain a clash.
-    fn check_against_parent(&mut self, stand_ins: &[StandIn]) -> Result<(), Error<O>> {
+    fn check_against_parent(&mut self, draft: &SchemeData<O>, stand_ins: &[StandIn]) -> Result<(), Error<O>> {
         let parent = self.scope_depth();
         let first = self.scopes[parent - 1].engine.first_node();
-        let tie = |root: &crate::scheme::graph::Root| {
-            let StandIn { outer, local } = stand_ins[root.enclosing?.index()];
+        let tie = |root: &Root| {
+            let StandIn { outer, local } = stand_ins[root.variable()?.index()];
             let outer = if outer >= first { outer } else { *self.imports.get(&(parent, outer))? };
-            Some((StandIn { outer, local }, self.graph.states[root.state].polarity))
+            Some((StandIn { outer, local }, draft.graph.states[root.state].polarity))
         };
-        let ties: Vec<_> = self.graph.roots.iter().filter_map(tie).collect();
-        self.try_ties(ties)
+        let ties: Vec<_> = draft.graph.roots.iter().filter_map(tie).collect();
+        // In the draft, rigid variables have left the scope as their bounds, which asks more than the scope does.
+        let has_rigids = self.engine.has_rigids_since(self.first_local());
+        self.try_ties(ties, has_rigids.then_some(draft))
     }
 
     /// With the scope closed: imposes what it said of enclosing variables, by one instance, and finishes the scheme.
@@ -172,11 +176,12 @@ impl<O: Clone> Solver<O> {
     /// The same ties have just been tried within the budget, so this should not fail. If it does, the caller opens an
     /// empty scope in the place of the closed one, since a failed generalization leaves the depth as it was.
     fn bind(&mut self, mut draft: SchemeData<O>, impose: bool) -> Result<Scheme<O>, Error<O>> {
-        if draft.graph.roots.len() == 1 {
+        let variables = |roots: &[Root]| roots.iter().filter(|root| root.variable().is_some()).count();
+        if variables(&draft.graph.roots) == 0 {
             return Ok(Scheme(draft.into()));
         }
         let bystanders = enclosing::bystanders(&draft.graph);
-        let share = bystanders.len() + 1 < draft.graph.roots.len() && enclosing::takes_no_input(&draft.graph);
+        let share = variables(&bystanders) < variables(&draft.graph.roots) && enclosing::takes_no_input(&draft.graph);
         if share || impose && enclosing::is_constrained(&draft.graph) {
             let meter = self.engine.meter.suspend();
             let instance = self.transaction(|solver| {

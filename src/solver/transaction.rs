@@ -14,6 +14,7 @@ pub(super) struct Checkpoint {
     pub(super) engine: Mark,
     pub(super) origins: usize,
     pub(super) imports: usize,
+    pub(super) clashes: usize,
 }
 
 /// A point that a [`Solver`] can go back to. It ends with [`Solver::rollback`] or [`Solver::commit`].
@@ -92,6 +93,7 @@ impl<O: Clone> Solver<O> {
         let open = self.end(snapshot)?;
         self.scopes.truncate(open.scopes);
         self.restore(&open.checkpoint);
+        self.clashes.truncate(open.checkpoint.clashes);
         Ok(())
     }
 
@@ -113,9 +115,15 @@ impl<O: Clone> Solver<O> {
 
     #[inline]
     pub(super) fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { engine: self.engine.mark(), origins: self.origins.len(), imports: self.imports.len() }
+        Checkpoint {
+            engine: self.engine.mark(),
+            origins: self.origins.len(),
+            imports: self.imports.len(),
+            clashes: self.clashes.len(),
+        }
     }
 
+    /// Undoes the constraints since `checkpoint`. The clashes that they gave stay on record.
     pub(super) fn restore(&mut self, checkpoint: &Checkpoint) {
         self.engine.roll_back(&checkpoint.engine);
         self.forget(checkpoint);
@@ -134,10 +142,12 @@ impl<O: Clone> Solver<O> {
         &mut self,
         call: impl FnOnce(&mut Self) -> Result<T, Error<O>>,
     ) -> Result<T, Error<O>> {
-        let (checkpoint, spent) = (self.checkpoint(), self.engine.meter.spent());
+        let checkpoint = self.checkpoint();
+        let spent = self.engine.meter.spent();
         let result = call(self).and_then(|value| self.close().map(|()| value));
         if result.is_err() {
             self.restore(&checkpoint);
+            self.clashes.truncate(checkpoint.clashes);
             self.engine.meter.refund(spent);
         }
         result
@@ -145,7 +155,7 @@ impl<O: Clone> Solver<O> {
 
     #[inline]
     pub(super) fn close(&mut self) -> Result<(), Error<O>> {
-        self.engine.close().map_err(|stop| self.explain(stop))
+        self.engine.close().or_else(|stop| self.after_stop(stop))
     }
 
     #[inline]

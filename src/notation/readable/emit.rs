@@ -185,7 +185,9 @@ impl Emitter<'_> {
         let variable = if let Head::Variable(variable) = data.head { Some(variable) } else { None };
         self.mentioned.extend(variable);
         let is_enclosing = variable.is_some_and(|variable| self.plan.variables.all[variable].is_enclosing);
-        let var = if self.names.is_kept {
+        let var = if variable.is_some_and(|variable| self.plan.variables.all[variable].is_unknown) {
+            self.writer.unknown(data.kind)
+        } else if self.names.is_kept {
             let count = &mut self.names.counts[usize::from(is_enclosing)];
             let number = *self.names.numbers.entry(form).or_insert_with(|| std::mem::replace(count, *count + 1));
             self.writer.numbered(data.kind, data.sort, is_enclosing, number)

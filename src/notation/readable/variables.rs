@@ -19,6 +19,8 @@ pub(super) struct Variable {
     pub(super) kind: KindId,
     pub(super) sort: Sort,
     pub(super) is_enclosing: bool,
+    /// Whether it is written `?`. It then counts as enclosing.
+    pub(super) is_unknown: bool,
     /// The state whose conditionals test this variable.
     pub(super) subject: Option<StateId>,
     /// By polarity: the state that this variable is, and how many states have it as a part.
@@ -60,7 +62,15 @@ impl<'g> Variables<'g> {
 
     fn add(&mut self, like: StateId, sort: Sort) -> VariableId {
         let kind = self.graph.states[like].kind;
-        self.all.push(Variable { kind, sort, is_enclosing: false, subject: None, is: [None; 2], holders: [0; 2] })
+        self.all.push(Variable {
+            kind,
+            sort,
+            is_enclosing: false,
+            is_unknown: false,
+            subject: None,
+            is: [None; 2],
+            holders: [0; 2],
+        })
     }
 
     fn attach(&mut self, state: StateId, variable: VariableId) {
@@ -79,6 +89,7 @@ impl<'g> Variables<'g> {
         for (state, id) in graph.roots.iter().filter_map(|root| Some((root.state, root.enclosing?))) {
             let variable = *known.entry(id).or_insert_with(|| self.add(state, graph.states[state].sort));
             self.all[variable].is_enclosing = true;
+            self.all[variable].is_unknown = id.is_unknown();
             self.enclosing.push((state, variable));
             if !graph.is_row(state) {
                 self.identify(state, variable);
