@@ -83,7 +83,7 @@ pub use pretty;
 pub use limits::{Cancel, Limit, Limits};
 pub use model::Ground;
 pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind, Style};
-pub use scheme::{Constraint, Polarity, Scheme, Shape, Span, Term, Tree, Ty, Variable};
+pub use scheme::{Constraint, Notation, Polarity, Scheme, Shape, Span, Term, Tree, Ty, Variable};
 pub use signature::{
     AsKind, AsSymbol, Constructor, Fields, Kind, Label, Parameter, Precedence, Signature, SignatureBuilder,
     SignatureError, Sort, Symbol, Variance,

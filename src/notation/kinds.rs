@@ -6,6 +6,7 @@
 
 use petgraph::unionfind::UnionFind;
 
+use super::plain::Role;
 use crate::index::{Arena, Id};
 use crate::scheme::Tree;
 use crate::signature::terms::{TermData, TermId, VarId};
@@ -17,6 +18,14 @@ pub(super) struct Conflict {
     pub(super) expected: (TermId, Vec<KindId>),
 }
 
+/// An occurrence of a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Occurrence {
+    Term(TermId),
+    /// The guard of the constraint at this position.
+    Guard(usize),
+}
+
 pub(super) struct Kinds<'t> {
     signature: &'t Signature,
     classes: UnionFind<u32>,
@@ -26,8 +35,14 @@ pub(super) struct Kinds<'t> {
 }
 
 impl<'t> Kinds<'t> {
-    pub(super) fn infer(signature: &'t Signature, tree: &Tree) -> Result<Self, Conflict> {
+    /// `role_at` gives the role that a symbol is written by, where it is not written by its name.
+    pub(super) fn infer(
+        signature: &'t Signature,
+        tree: &Tree,
+        role_at: impl Fn(Occurrence, SymbolId) -> Option<Role>,
+    ) -> Result<Self, Conflict> {
         let terms = &tree.terms;
+        let spelt_alike = |at, symbol| kinds_spelt_alike(signature, symbol, role_at(at, symbol));
         let mut kinds = Self {
             signature,
             classes: UnionFind::new(terms.data.len()),
@@ -68,23 +83,17 @@ impl<'t> Kinds<'t> {
             let TermData::Apply(symbol, _) = data else { continue };
             let reason = kinds.class(term);
             let reason = kinds.reasons[reason];
-            kinds.narrow(term, kinds.of_namesakes(symbol), term).map_err(|Conflict { found, expected }| Conflict {
-                found: (term, expected.1),
-                expected: (reason, found.1),
-            })?;
+            kinds.narrow(term, spelt_alike(Occurrence::Term(term), symbol), term).map_err(
+                |Conflict { found, expected }| Conflict { found: (term, expected.1), expected: (reason, found.1) },
+            )?;
         }
-        for constraint in &tree.constraints {
+        for (position, constraint) in tree.constraints.iter().enumerate() {
             if let Some((symbol, subject)) = constraint.guard {
-                kinds.narrow(subject, kinds.of_namesakes(symbol), subject)?;
+                kinds.narrow(subject, spelt_alike(Occurrence::Guard(position), symbol), subject)?;
             }
             kinds.unify(constraint.upper, constraint.lower)?;
         }
         Ok(kinds)
-    }
-
-    fn of_namesakes(&self, symbol: SymbolId) -> Vec<KindId> {
-        let namesakes = self.signature.named(self.signature.symbol_at(symbol).name());
-        namesakes.iter().map(|&namesake| self.signature.kind_of(namesake)).collect()
     }
 
     fn class(&mut self, term: TermId) -> TermId {
@@ -142,4 +151,16 @@ impl<'t> Kinds<'t> {
         }
         self.choices[class].first().copied().unwrap_or(KindId::new(0))
     }
+}
+
+/// The kinds that a symbol may have, by its name or its role. A role allows all that the names of its symbols do.
+fn kinds_spelt_alike(signature: &Signature, symbol: SymbolId, role: Option<Role>) -> Vec<KindId> {
+    let of_namesakes = |symbol| {
+        signature.named(signature.symbol_at(symbol).name()).iter().map(|&namesake| signature.kind_of(namesake))
+    };
+    let Some(role) = role else { return of_namesakes(symbol).collect() };
+    let mut kinds: Vec<KindId> = role.symbols(signature).flat_map(of_namesakes).collect();
+    kinds.sort_unstable();
+    kinds.dedup();
+    kinds
 }

@@ -2,7 +2,7 @@
 //!
 //! Whatever a user has named is set as text, so no label or name can act as a command.
 
-use super::pieces::{Piece, Sink, Walk};
+use super::pieces::{Piece, Sink, write};
 use crate::scheme::Tree;
 use crate::signature::terms::VarName;
 
@@ -92,6 +92,9 @@ fn command(piece: Piece<'_>) -> Option<(&str, bool)> {
         Piece::Sign("&") => ("\\sqcap", true),
         Piece::Sign("?") => ("\\mathrel{?}", true),
         Piece::Sign(sign @ (":" | "::")) => (sign, true),
+        Piece::Sign(">=") => ("\\geq", true),
+        Piece::Sign("_") => ("\\_", false),
+        Piece::Sign("…") => ("\\ldots{}", false),
         Piece::Sign("{") => ("\\{", false),
         Piece::Sign("}") => ("\\}", false),
         Piece::Sign("-") => ("{-}", false),
@@ -109,9 +112,9 @@ fn command(piece: Piece<'_>) -> Option<(&str, bool)> {
 impl<'t> Sink<'t> for Latex {
     fn put(&mut self, piece: Piece<'t>) {
         match piece {
-            Piece::Open(_) | Piece::OpenNested(_) | Piece::Close => return,
+            Piece::Break | Piece::Group | Piece::Indent | Piece::Close => return,
             Piece::Space => return self.space = Some("\\;"),
-            Piece::Line | Piece::SoftLine => return self.space = Some("\\allowbreak\\,"),
+            Piece::Line => return self.space = Some("\\allowbreak\\,"),
             _ => {}
         }
         let command = command(piece);
@@ -125,11 +128,12 @@ impl<'t> Sink<'t> for Latex {
             (Some((command, _)), _) => self.out += command,
             (_, Piece::Keyword(word)) => self.text("textbf", word),
             (_, Piece::Name(name)) => self.text("textsf", name),
+            (_, Piece::Literal(text)) => self.text("texttt", text),
             (_, Piece::Label(label)) => {
                 let quoted_if_needed = label.to_string();
                 self.text("texttt", &quoted_if_needed);
             }
-            (_, Piece::Variable(name)) => self.variable(name),
+            (_, Piece::Variable(_, name)) => self.variable(name),
             _ => {}
         }
     }
@@ -146,6 +150,6 @@ impl Tree {
     /// # Ok::<(), subrow::ParseError>(())
     /// ```
     pub fn to_latex(&self) -> String {
-        Walk::new(self, Latex::default()).scheme().out
+        write(self, Latex::default()).out
     }
 }

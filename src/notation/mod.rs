@@ -1,16 +1,19 @@
 //! The notation: reading schemes, choosing their readable form, and writing it.
 
+mod elide;
 mod graph;
 mod kinds;
 mod latex;
 pub(crate) mod lexical;
 mod pieces;
+mod plain;
 mod polarities;
 mod read;
 mod readable;
 mod size;
 pub(crate) mod standing;
 mod text;
+mod walk;
 mod writer;
 
 pub use graph::{GraphEdge, GraphNode};

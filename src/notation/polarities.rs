@@ -12,6 +12,12 @@ pub(super) struct Polarities {
     pub(super) negative: bool,
 }
 
+impl From<Polarity> for Polarities {
+    fn from(polarity: Polarity) -> Self {
+        Self { positive: polarity == Polarity::Positive, negative: polarity == Polarity::Negative }
+    }
+}
+
 pub(super) fn polarities(tree: &Tree) -> Arena<TermId, Polarities> {
     spread(&tree.signature, &tree.terms, tree.roots.iter().copied().chain(tree.constraints.iter().flat_map(sides)))
 }

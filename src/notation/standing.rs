@@ -26,6 +26,7 @@ pub(crate) struct Listing {
 
 pub(crate) fn with_one_root<O>(scheme: &SchemeData<O>) -> Listing {
     let (mut writer, origins) = list(scheme);
+    writer.tree.presentation.ignores_templates = true;
     let roots = writer.tree.roots.clone();
     writer.tree.roots.split_off(1).into_iter().for_each(|(root, _)| writer.constrain(None, root, root));
     Listing { tree: writer.finish(), roots, sites: origins }

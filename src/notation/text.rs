@@ -5,7 +5,8 @@ use std::fmt::{self, Write};
 use pretty::{DocAllocator, DocBuilder};
 use unicode_width::UnicodeWidthStr;
 
-use super::pieces::{Piece, Sink, Walk};
+use super::pieces::{Piece, Sink, write};
+use super::walk::Walk;
 use crate::scheme::{Term, Tree};
 
 /// Which characters a scheme is written with.
@@ -36,11 +37,25 @@ impl Piece<'_> {
                 (_, "&") => "∧",
                 _ => text,
             }),
+            Self::Literal(text) => out.write_str(text),
             Self::Label(label) => label.write(out),
-            Self::Variable(name) => name.write(out),
-            Self::Space | Self::Line | Self::SoftLine => out.write_char(' '),
-            Self::Open(_) | Self::OpenNested(_) | Self::Close => Ok(()),
+            Self::Variable(_, name) => name.write(out),
+            Self::Space | Self::Line => out.write_char(' '),
+            Self::Break | Self::Group | Self::Indent | Self::Close => Ok(()),
         }
+    }
+
+    /// Its characters on one line, in ASCII.
+    pub(super) fn length(self) -> usize {
+        struct Counter(usize);
+        impl Write for Counter {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                self.0 += text.chars().count();
+                Ok(())
+            }
+        }
+        let mut counter = Counter(0);
+        self.write(Charset::Ascii, &mut counter).map_or(0, |()| counter.0)
     }
 }
 
@@ -64,8 +79,11 @@ impl<W: Write> Flat<W> {
     }
 }
 
-/// Groups that are deeper than this do not indent further, so that the output stays linear in the tree.
-const DEEPEST_INDENT: usize = 12;
+/// The columns of one step of indentation.
+const INDENT: isize = 2;
+
+/// Groups and indented parts that nest deeper than this only fill lines, so that the output stays linear in the tree.
+const DEEPEST: usize = 48;
 
 /// Builds a document.
 struct Document<'a, D: DocAllocator<'a, A>, A: 'a> {
@@ -73,9 +91,9 @@ struct Document<'a, D: DocAllocator<'a, A>, A: 'a> {
     charset: Charset,
     /// Text that no document holds yet.
     text: String,
-    /// The parts of all open groups, and for each group its first piece and where its parts start.
+    /// The parts of all open groups, and for each group whether it is an `Indent`, and where its parts start.
     parts: Vec<DocBuilder<'a, D, A>>,
-    groups: Vec<(Piece<'static>, usize)>,
+    groups: Vec<(bool, usize)>,
 }
 
 impl<'a, D: DocAllocator<'a, A>, A: Clone + 'a> Document<'a, D, A>
@@ -104,28 +122,26 @@ where
     D::Doc: Clone,
 {
     fn put(&mut self, piece: Piece<'t>) {
-        let mut open = |piece| {
-            self.flush();
-            self.groups.push((piece, self.parts.len()));
-        };
         match piece {
-            Piece::Open(indent) => open(Piece::Open(indent)),
-            Piece::OpenNested(indent) => open(Piece::OpenNested(indent)),
-            Piece::Line | Piece::SoftLine => {
+            Piece::Group | Piece::Indent => {
                 self.flush();
-                let soft = matches!(piece, Piece::SoftLine) || self.groups.len() > DEEPEST_INDENT;
-                self.parts.push(if soft { self.allocator.softline() } else { self.allocator.line() });
+                self.groups.push((matches!(piece, Piece::Indent), self.parts.len()));
+            }
+            Piece::Break if self.groups.len() > DEEPEST => {}
+            Piece::Line | Piece::Break => {
+                self.flush();
+                self.parts.push(match piece {
+                    Piece::Break => self.allocator.line_(),
+                    _ if self.groups.len() > DEEPEST => self.allocator.softline(),
+                    _ => self.allocator.line(),
+                });
             }
             Piece::Close => {
-                let Some((opening, start)) = self.groups.pop() else { return };
-                if self.groups.len() < DEEPEST_INDENT {
+                let Some((indents, start)) = self.groups.pop() else { return };
+                if self.groups.len() < DEEPEST {
                     self.flush();
                     let body = self.concatenate(start);
-                    self.parts.push(match opening {
-                        Piece::Open(indent) => body.nest(indent).align().group(),
-                        Piece::OpenNested(indent) => body.nest(indent).group(),
-                        _ => body,
-                    });
+                    self.parts.push(if indents { body.nest(INDENT) } else { body.group() });
                 }
             }
             // Writing to a string cannot fail.
@@ -143,15 +159,16 @@ impl Tree {
         A: Clone + 'a,
     {
         let document = Document { allocator, charset, text: String::new(), parts: Vec::new(), groups: Vec::new() };
-        Walk::new(self, document).scheme().concatenate(0)
+        write(self, document).concatenate(0)
     }
 
     /// Appends the scheme to `out`, wrapped to `width` columns; `usize::MAX` keeps it on one line.
     ///
     /// The scheme follows the last line of `out` if it fits there, and else starts on a new, indented line.
+    /// Each group is then on one line if it fits, and else has one member a line.
     pub fn write_text(&self, out: &mut String, width: usize, charset: Charset) {
         let (start, line) = (out.len(), out.rfind('\n').map_or(0, |end| end + 1));
-        Walk::new(self, Flat::new(&mut *out, charset)).scheme();
+        write(self, Flat::new(&mut *out, charset));
         if out.len() - line <= width || out[line..].width() <= width {
             return;
         }
@@ -170,13 +187,13 @@ impl Tree {
 /// Writes the scheme on one line.
 impl fmt::Display for Tree {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&Walk::new(self, Flat::new(String::new(), Charset::Ascii)).scheme().out)
+        formatter.pad(&write(self, Flat::new(String::new(), Charset::Ascii)).out)
     }
 }
 
-/// Writes the term on one line.
+/// Writes the term on one line, in the standard notation.
 impl fmt::Display for Term<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Walk::new(self.tree, Flat::new(formatter, Charset::Ascii)).only(self.id).result
+        Walk::only(self.tree, self.id, Flat::new(formatter, Charset::Ascii)).result
     }
 }

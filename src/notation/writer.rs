@@ -1,9 +1,10 @@
 //! Building a tree for output. Terms are added in the order of the text, so variables get their names in that order.
 
 use super::kinds::Kinds;
+use super::plain::Role;
 use crate::index::{Id, Run};
-use crate::scheme::Tree;
 use crate::scheme::tree::ConstraintData;
+use crate::scheme::{Notation, Tree};
 use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
 use crate::signature::{KindId, Label, Signature, Sort, SymbolId};
 
@@ -39,6 +40,12 @@ impl Writer {
     }
 
     pub(super) fn mention(&mut self, var: VarId, wanted: Sort) -> TermId {
+        let VarData { ref name, kind, .. } = self.tree.terms.vars[var];
+        if name.is_unknown() {
+            // Each `?` is a variable of its own, as it is to the reader.
+            let fresh = self.tree.terms.vars.push(VarData { name: VarName::unknown(), kind, sort: wanted });
+            return self.add(TermData::Var(fresh));
+        }
         let term = self.add(TermData::Var(var));
         self.at_sort(term, self.tree.terms.vars[var].sort, wanted)
     }
@@ -62,20 +69,25 @@ impl Writer {
 }
 
 /// Writes the kind on a root or on a side of a constraint, where a reader would infer another.
-fn annotate(mut tree: Tree) -> Tree {
+pub(super) fn annotate(mut tree: Tree) -> Tree {
     let signature = tree.signature.clone();
     if tree.constraints.is_empty() && tree.roots.iter().all(|&(root, _)| tree.terms.kind(&signature, root).index() == 0)
     {
         return tree;
     }
-    let Ok(mut kinds) = Kinds::infer(&signature, &tree) else { return tree };
-    let Tree { terms, roots, constraints, .. } = &mut tree;
+    let is_plain = tree.presentation.notation == Notation::Plain;
+    let role_at = |_, symbol| Role::of(&signature, symbol).filter(|_| is_plain);
+    let Ok(mut kinds) = Kinds::infer(&signature, &tree, role_at) else { return tree };
+    let Tree { terms, roots, constraints, spans, .. } = &mut tree;
     let sides =
         constraints.iter_mut().flat_map(|it| it.guard.iter_mut().map(|(_, subject)| subject).chain([&mut it.lower]));
     for term in roots.iter_mut().map(|(root, _)| root).chain(sides) {
         let kind = terms.kind(&signature, *term);
         if kinds.of(*term) != kind {
             kinds.settle(*term, kind);
+            if let Some(&span) = spans.get(*term) {
+                spans.push(span);
+            }
             *term = terms.data.push(TermData::Kinded(*term, kind));
         }
     }

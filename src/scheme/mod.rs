@@ -9,4 +9,4 @@ pub(crate) mod tree;
 
 pub use place::{Polarity, Span};
 pub use simplified::{Scheme, Ty};
-pub use tree::{Constraint, Shape, Term, Tree, Variable};
+pub use tree::{Constraint, Notation, Shape, Term, Tree, Variable};

@@ -22,6 +22,53 @@ pub struct Tree {
     pub(crate) constraints: Vec<ConstraintData>,
     /// Where each term stands in the text. Empty unless the tree was read.
     pub(crate) spans: Arena<TermId, Span>,
+    pub(crate) presentation: Presentation,
+}
+
+/// A way to write schemes. The same text may mean different things in the two.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Notation {
+    /// Pottier's, for the author of a checker: `{x: Pre 'a; Any} -> [Some: Pre 'a]`.
+    #[default]
+    Standard,
+    /// For that checker's users: `{x: 'a, ..} -> [Some 'a]`.
+    Plain,
+}
+
+/// How a tree is written. It has no bearing on what the tree means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Presentation {
+    pub(crate) notation: Notation,
+    /// Whether the text must be read by signatures that lack the templates of this one.
+    pub(crate) ignores_templates: bool,
+    /// The characters that it is elided to.
+    pub(crate) room: Option<usize>,
+}
+
+impl Tree {
+    /// All that equality and hashing look at, but for the signature.
+    fn structure(&self) -> impl Eq + std::hash::Hash {
+        (&self.roots, &self.constraints, &self.terms, self.presentation)
+    }
+}
+
+/// Trees are equal when they have equal signatures and are built and written alike, with the same names for their
+/// variables. [Spans](Term::span) do not count. It takes linear time at most.
+impl PartialEq for Tree {
+    fn eq(&self, other: &Self) -> bool {
+        self.structure() == other.structure()
+            && self.signature.is_extension_of(&other.signature)
+            && other.signature.is_extension_of(&self.signature)
+    }
+}
+
+impl Eq for Tree {}
+
+impl std::hash::Hash for Tree {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.structure().hash(state);
+    }
 }
 
 /// A type or a row in a [`Tree`].
@@ -85,8 +132,14 @@ impl Tree {
     }
 
     pub(crate) fn new(signature: &Signature) -> Self {
-        let (terms, spans) = Default::default();
-        Self { signature: signature.clone(), terms, roots: Vec::new(), constraints: Vec::new(), spans }
+        Self {
+            signature: signature.clone(),
+            terms: Terms::default(),
+            roots: Vec::new(),
+            constraints: Vec::new(),
+            spans: Arena::default(),
+            presentation: Presentation::default(),
+        }
     }
 
     pub(crate) fn term(&self, id: TermId) -> Term<'_> {

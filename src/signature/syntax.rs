@@ -56,7 +56,6 @@ impl Fields {
 
 /// [`Fields`] with its names looked up.
 #[derive(Clone, Debug)]
-#[expect(dead_code)]
 pub(crate) struct FieldSymbols {
     pub(crate) declaration: Fields,
     pub(crate) present: SymbolId,
@@ -67,7 +66,6 @@ pub(crate) struct FieldSymbols {
 
 /// An alias with constraints. Its body is a variable, which the constraints bound only from below.
 #[derive(Clone, Debug)]
-#[expect(dead_code)]
 pub(crate) struct Operator {
     pub(crate) alias: Alias,
     pub(crate) constraints: Vec<ConstraintData>,

@@ -53,7 +53,6 @@ impl Template {
         matches!(self.parts.first(), Some((Part::Hole(_), _)))
     }
 
-    #[expect(dead_code)]
     pub(crate) fn ends_with_hole(&self) -> bool {
         matches!(self.parts.last(), Some((Part::Hole(_), _)))
     }
@@ -64,6 +63,18 @@ impl Template {
             Some((Part::Literal(text), _)) => Some(text),
             _ => None,
         }
+    }
+
+    /// Whether no type can go on into the literal after the hole at `position`. Else that argument is an atom.
+    pub(crate) fn is_closed_after(&self, position: usize) -> bool {
+        let closes = |text: &str| text.trim_start_matches('|').starts_with([')', ']', '}', '>', ',', ';']);
+        self.literal(position + 1).is_some_and(closes)
+    }
+
+    /// Whether a row needs no parentheses of its own in the hole at `position`.
+    pub(crate) fn has_room_for_a_row(&self, position: usize) -> bool {
+        let separates = |text: &str| text.starts_with([',', ';']);
+        position > 0 && self.is_closed_after(position) && !self.literal(position + 1).is_some_and(separates)
     }
 
     /// The first literal, by which a reader knows the template.

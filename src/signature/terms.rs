@@ -250,6 +250,15 @@ pub(crate) struct Alias {
 }
 
 impl Alias {
+    /// Whether it also makes rows, label by label, as a symbol with no row parameter does.
+    pub(crate) fn lifts(&self, signature: &Signature) -> bool {
+        self.terms.data.values().iter().all(|&data| match data {
+            TermData::Apply(symbol, _) => signature.symbol_at(symbol).lifts(),
+            TermData::Row(..) | TermData::Uniform(_) => false,
+            _ => true,
+        })
+    }
+
     /// The names of the parameters, without their quotes.
     pub(crate) fn parameter_names(&self) -> Vec<String> {
         self.parameters.iter().map(|&it| self.terms.vars[it].name.to_string().split_off(1)).collect()

@@ -1,17 +1,19 @@
-//! A tree while it is parsed: names are looked up, and aliases expanded.
+//! A tree while it is parsed: names are looked up, and aliases and operators expanded.
 //!
-//! A symbol stands for all its namesakes until kinds are inferred. An error here waits until the whole text is
+//! A symbol stands for all its namesakes, or all that have its role, until kinds are inferred. An error here waits until the whole text is
 //! parsed, so that a syntax error always comes first.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{ParseError, ParseErrorKind};
-use crate::index::{Id, Run};
+use crate::index::{Id, Run, Table};
 use crate::limits::Meter;
 use crate::notation::OMITTED_TAIL;
-use crate::scheme::{Span, Tree};
-use crate::signature::terms::{Alias, TermData, TermId, VarData, VarId, VarName};
+use crate::notation::kinds::Occurrence;
+use crate::notation::plain::Role;
+use crate::scheme::{Notation, Span, Tree};
+use crate::signature::terms::{Alias, ConstraintData, TermData, TermId, VarData, VarId, VarName};
 use crate::signature::{Fixity, KindId, Label, Signature, Sort, SymbolId, Variance};
 
 #[derive(Clone, Copy)]
@@ -21,6 +23,21 @@ pub(super) enum Argument {
     Halves(TermId, TermId),
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Guard {
+    symbol: SymbolId,
+    role: Option<Role>,
+    subject: TermId,
+    at: Span,
+}
+
+/// What becomes a row with the result of a conditional in place or of an operator.
+#[derive(Default)]
+pub(super) struct Dependents {
+    variables: Vec<VarId>,
+    operands: Vec<TermId>,
+}
+
 pub(super) struct Draft<'a> {
     pub(super) tree: Tree,
     pub(super) meter: Meter,
@@ -28,14 +45,28 @@ pub(super) struct Draft<'a> {
     pub(super) error: Option<ParseError>,
     /// Where each guard stands, in the order of the conditionals.
     pub(super) guards: Vec<Span>,
-    signature: &'a Signature,
+    /// The symbols that are written by their roles.
+    pub(super) roles: Table<Occurrence, Role>,
+    /// Each tag that stands alone, with its content, which depends on its kind.
+    pub(super) bare_tags: Vec<(TermId, TermId)>,
+    /// The term of each conditional in place and of each operator.
+    pub(super) results: Table<TermId, Dependents>,
+    /// The `all` before each alias that does not lift. It stays only where a row is needed.
+    pub(super) tentative: FxHashSet<TermId>,
+    pub(super) signature: &'a Signature,
     variables: IndexMap<&'a str, VarId, FxBuildHasher>,
 }
 
 impl<'a> Draft<'a> {
-    pub(super) fn new(signature: &'a Signature, meter: Meter) -> Self {
+    pub(super) fn new(signature: &'a Signature, notation: Notation, meter: Meter) -> Self {
+        let mut tree = Tree::new(signature);
+        tree.presentation.notation = notation;
         Self {
-            tree: Tree::new(signature),
+            tree,
+            roles: Table::default(),
+            bare_tags: Vec::new(),
+            results: Table::default(),
+            tentative: FxHashSet::default(),
             meter,
             error: None,
             guards: Vec::new(),
@@ -79,12 +110,112 @@ impl<'a> Draft<'a> {
         self.refuse(ParseError::new(ParseErrorKind::Unbound, at, message))
     }
 
-    pub(super) fn guard(&mut self, name: &str, at: Span) -> SymbolId {
-        self.guards.push(at);
-        self.signature.named(name).first().copied().unwrap_or_else(|| {
+    pub(super) fn unknown(&mut self, span: Span) -> TermId {
+        let var = self.fresh(VarName::unknown());
+        self.add(TermData::Var(var), span)
+    }
+
+    pub(super) fn members(
+        &mut self,
+        make: fn(Run<TermId>) -> TermData,
+        members: impl IntoIterator<Item = TermId>,
+        span: Span,
+    ) -> TermId {
+        let members = self.tree.terms.list(members);
+        self.add(make(members), span)
+    }
+
+    pub(super) fn named_guard(&mut self, name: &str, subject: TermId, at: Span) -> Guard {
+        let symbol = self.signature.named(name).first().copied().unwrap_or_else(|| {
             self.unbound(name, at);
             SymbolId::new(0)
-        })
+        });
+        Guard { symbol, role: None, subject, at }
+    }
+
+    pub(super) fn role_guard(&mut self, role: Role, subject: TermId, at: Span) -> Guard {
+        Guard { symbol: self.symbol_with(role, at).unwrap_or(SymbolId::new(0)), role: Some(role), subject, at }
+    }
+
+    fn symbol_with(&mut self, role: Role, at: Span) -> Option<SymbolId> {
+        let symbol = role.symbols(self.signature).next();
+        if symbol.is_none() {
+            let message = format!("the signature declares no {}", role.describe());
+            self.refuse(ParseError::new(ParseErrorKind::Unbound, at, message));
+        }
+        symbol
+    }
+
+    /// The field that has `role`. A present one with no `content` is a tag that stands alone.
+    pub(super) fn field(&mut self, role: Role, content: Option<TermId>, span: Span) -> TermId {
+        let symbol = self.symbol_with(role, span).unwrap_or(SymbolId::new(0));
+        let is_bare_tag = role == Role::Present && content.is_none();
+        let payload = is_bare_tag.then(|| self.add(TermData::Apply(SymbolId::new(0), Run::EMPTY), span));
+        let arguments = self.tree.terms.list(content.or(payload));
+        let field = self.add(TermData::Apply(symbol, arguments), span);
+        self.roles.insert(Occurrence::Term(field), role);
+        self.bare_tags.extend(payload.map(|payload| (field, payload)));
+        field
+    }
+
+    pub(super) fn constrain(&mut self, guard: Option<Guard>, lower: TermId, upper: TermId) {
+        if let Some(Guard { role, at, .. }) = guard {
+            self.guards.push(at);
+            self.roles.extend(role.map(|role| (Occurrence::Guard(self.tree.constraints.len()), role)));
+        }
+        self.tree.constraints.push(ConstraintData { guard: guard.map(|it| (it.symbol, it.subject)), lower, upper });
+    }
+
+    /// `body if guard`: a fresh variable, which is above `body` if the guard holds.
+    pub(super) fn conditional(&mut self, guard: Guard, body: TermId, span: Span) -> TermId {
+        // The middle dots keep this name apart from any that a person would write.
+        let var = self.fresh(VarName::Written(format!("if··{}", self.tree.terms.vars.len()).into()));
+        let upper = self.add(TermData::Var(var), span);
+        self.constrain(Some(guard), body, upper);
+        let result = self.add(TermData::Var(var), span);
+        self.results.insert(result, Dependents { variables: vec![var], operands: vec![body] });
+        result
+    }
+
+    /// Makes rows of the variables that `..` stands before. Inside an operand, a conditional or a named type, those
+    /// are only the results of other operators and conditionals.
+    pub(super) fn mark_as_row(&mut self, term: TermId) {
+        let terms = &mut self.tree.terms;
+        let mut pending = vec![(term, true)];
+        while let Some((term, marks_names)) = pending.pop() {
+            if let Some(dependents) = self.results.get_mut(&term) {
+                let Dependents { variables, operands } = std::mem::take(dependents);
+                for var in variables {
+                    terms.vars[var].sort = Sort::Row;
+                }
+                pending.extend(operands.into_iter().map(|operand| (operand, false)));
+                continue;
+            }
+            let data = terms.data[term];
+            if let (TermData::Var(var) | TermData::Named(_, var), true) = (data, marks_names) {
+                terms.vars[var].sort = Sort::Row;
+            }
+            match data {
+                TermData::Named(inner, _) => pending.push((inner, false)),
+                TermData::Join(_) | TermData::Meet(_) | TermData::Kinded(..) => {
+                    pending.extend(terms.children(term).map(|child| (child, marks_names)));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn alias_or_operator(&self, name: &str) -> Option<&'a Alias> {
+        let operator = || self.signature.syntax().operators.get(name).map(|operator| &operator.alias);
+        self.signature.alias_named(name).map(|alias| &**alias).or_else(operator)
+    }
+
+    pub(super) fn sorts_of_parameters(&self, name: &str) -> Vec<Sort> {
+        match (self.signature.symbol(name), self.alias_or_operator(name)) {
+            (Some(symbol), _) => symbol.parameters().iter().map(|parameter| parameter.sort()).collect(),
+            (None, Some(alias)) => (0..alias.parameters.len()).map(|position| alias.sort_of(position)).collect(),
+            (None, None) => Vec::new(),
+        }
     }
 
     pub(super) fn kinded(&mut self, term: TermId, name: &str, at: Span, span: Span) -> TermId {
@@ -115,9 +246,9 @@ impl<'a> Draft<'a> {
         self.add(TermData::Row(fields, tail), span)
     }
 
-    /// Applies the symbol or alias `name`, which stands `at`.
+    /// Applies the symbol, alias or operator `name`, which stands `at`.
     pub(super) fn apply(&mut self, name: &str, at: Span, arguments: &[Argument], span: Span) -> TermId {
-        let (symbol, alias) = (self.signature.symbol(name), self.signature.alias_named(name));
+        let (symbol, alias) = (self.signature.symbol(name), self.alias_or_operator(name));
         let arity = symbol.map(|symbol| symbol.parameters().len()).or(alias.map(|alias| alias.parameters.len()));
         let Some(arity) = arity else { return self.unbound(name, at) };
         let misuse = |message| ParseError::new(ParseErrorKind::Kind, span, message);
@@ -154,10 +285,29 @@ impl<'a> Draft<'a> {
         if let Err(limit) = self.meter.spend(from.data.len() + from.lists.len() + from.fields.len()) {
             return self.refuse(ParseError::limit(limit, span));
         }
-        let body = self.tree.terms.expand(alias, arguments);
+        let first_hidden = self.tree.terms.vars.len();
+        let copies = self.tree.terms.copy(alias, arguments);
         while self.tree.spans.len() < self.tree.terms.data.len() {
             self.tree.spans.push(span);
         }
+        let body = copies[alias.body];
+        let lifts = alias.lifts(self.signature);
+        let Some(operator) = self.signature.syntax().operators.get(&alias.name) else {
+            if lifts {
+                return body;
+            }
+            let uniform = self.add(TermData::Uniform(body), span);
+            self.tentative.insert(uniform);
+            return uniform;
+        };
+        for constraint in &operator.constraints {
+            let guard = |(symbol, subject)| Guard { symbol, role: None, subject: copies[subject], at: span };
+            self.constrain(constraint.guard.map(guard), copies[constraint.lower], copies[constraint.upper]);
+        }
+        let variables = self.tree.terms.vars.ids().skip(first_hidden).collect();
+        let dependents =
+            if lifts { Dependents { variables, operands: arguments.to_vec() } } else { Dependents::default() };
+        self.results.insert(body, dependents);
         body
     }
 }

@@ -1,16 +1,22 @@
 //! The tokens of the scheme notation.
 
-use logos::{FilterResult, Lexer, Logos};
+use logos::{Filter, FilterResult, Lexer, Logos};
 
 use super::{ParseError, ParseErrorKind};
 use crate::limits::{Limit, Limits};
 use crate::notation::lexical::comment_length;
-use crate::scheme::Span;
-use crate::signature::identifier_length;
+use crate::scheme::{Notation, Span};
+use crate::signature::{Signature, identifier_length};
+
+/// Whether `//` starts the name of an operator, and so no comment.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slashes {
+    are_operator: bool,
+}
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{feff}\u{200b}]+")]
-#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+#[logos(extras = Slashes)]
 pub(super) enum Token {
     #[regex(r"[_A-Za-z[^\x00-\x7F]]", |lexer| identifier(lexer, 0), priority = 1)]
     #[token("⊤")]
@@ -68,6 +74,9 @@ pub(super) enum Token {
     /// A comment that is closed is skipped.
     #[token("(*", comment)]
     OpenComment,
+    /// Any other character that the plain notation, a template or an operator uses.
+    #[token("//", line_comment)]
+    Sign,
     End,
 }
 
@@ -91,13 +100,43 @@ fn comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), ()> {
     FilterResult::Skip
 }
 
+fn line_comment(lexer: &mut Lexer<'_, Token>) -> Filter<()> {
+    if lexer.extras.are_operator {
+        return Filter::Emit(());
+    }
+    let rest = lexer.remainder();
+    lexer.bump(rest.find('\n').unwrap_or(rest.len()));
+    Filter::Skip
+}
+
+fn is_sign(character: char, signature: &Signature, notation: Notation) -> bool {
+    let syntax = signature.syntax();
+    notation == Notation::Plain && ".!=>".contains(character)
+        || syntax.operators.keys().any(|name| name.contains(character))
+        || syntax
+            .templates
+            .values()
+            .any(|it| (0..it.parts.len()).any(|at| it.literal(at).is_some_and(|it| it.contains(character))))
+}
+
 /// All the tokens of `text`, ending with [`Token::End`].
-pub(super) fn tokens(text: &str, limits: &Limits) -> Result<Vec<(Token, Span)>, ParseError> {
+pub(super) fn tokens(
+    text: &str,
+    signature: &Signature,
+    notation: Notation,
+    limits: &Limits,
+) -> Result<Vec<(Token, Span)>, ParseError> {
     if text.len() > limits.input_bytes() {
         return Err(ParseError::limit(Limit::Input(limits.input_bytes()), Span::default()));
     }
     let (mut tokens, mut depth, mut end) = (Vec::new(), 0_usize, 0);
-    for (token, range) in Token::lexer(text).spanned() {
+    let are_operator =
+        notation == Notation::Plain && signature.syntax().operators.keys().any(|name| name.contains("//"));
+    for (token, range) in Token::lexer_with_extras(text, Slashes { are_operator }).spanned() {
+        let token = token.or_else(|()| {
+            let are_signs = |rest: &str| rest.chars().all(|it| is_sign(it, signature, notation));
+            text.get(range.clone()).filter(|it| are_signs(it)).map(|_| Token::Sign).ok_or(())
+        });
         let span = Span::new(range.clone());
         let syntax = |message| Err(ParseError::new(ParseErrorKind::Syntax, span, message));
         let Ok(token) = token else {

@@ -4,18 +4,23 @@ mod alias;
 mod draft;
 mod error;
 mod lexer;
+mod lift;
 mod parser;
+mod plain;
 mod sorts;
+mod templates;
 
-use super::kinds::{Conflict, Kinds};
+use super::kinds::{Conflict, Kinds, Occurrence};
+use super::plain::Role;
 use super::polarities::polarities;
-use crate::index::Arena;
+use crate::index::{Arena, Run, Table};
 use crate::limits::{Limits, Meter};
-use crate::scheme::{Span, Tree};
+use crate::scheme::{Notation, Span, Tree};
 use crate::signature::terms::{TermData, TermId};
 use crate::signature::{Fixity, KindId, Signature, Symbol, explain_guard};
 use draft::Draft;
 pub use error::{ParseError, ParseErrorKind};
+pub(super) use lift::own_sorts;
 
 impl Signature {
     /// Reads a scheme, and infers its kinds and sorts. All its variables are quantified.
@@ -40,17 +45,41 @@ impl Signature {
     ///
     /// As for [`parse`](Self::parse).
     pub fn parse_with(&self, text: &str, limits: &Limits) -> Result<Tree, ParseError> {
-        let tokens = lexer::tokens(text, limits)?;
+        self.parse_in(Notation::Standard, text, limits)
+    }
+
+    /// Like [`parse_with`](Self::parse_with), in either notation. The tree is printed in that notation too.
+    ///
+    /// ```
+    /// use subrow::{Limits, Notation, Signature};
+    ///
+    /// let tree = Signature::standard().parse_in(Notation::Plain, "{x?: 'a, ..} -> [None, Some 'a]", &Limits::new())?;
+    /// assert_eq!(tree.root().to_string(), "{x: Either 'a; Any} -> [None: Pre unit; Some: Pre 'a]");
+    /// # Ok::<(), subrow::ParseError>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`parse`](Self::parse).
+    pub fn parse_in(&self, notation: Notation, text: &str, limits: &Limits) -> Result<Tree, ParseError> {
+        let tokens = lexer::tokens(text, self, notation, limits)?;
         let mut meter = Meter::new(limits);
         meter.earn(tokens.len() / 16);
-        let mut parser = parser::Parser::new(text, &tokens, Draft::new(self, meter));
+        let mut parser = parser::Parser::new(text, &tokens, Draft::new(self, notation, meter));
         parser.scheme()?;
-        let Draft { mut tree, mut meter, error, guards, .. } = parser.draft;
-        drop(tokens);
-        error.map_or(Ok(()), Err)?;
-        settle_kinds(&mut tree)?;
-        for (var, &sort) in sorts::infer(&tree, &mut meter)?.iter() {
+        let mut draft = parser.draft;
+        draft.error.take().map_or(Ok(()), Err)?;
+        settle_kinds(&mut draft)?;
+        check_results(&draft)?;
+        let Draft { mut tree, mut meter, guards, mut tentative, .. } = draft;
+        if notation == Notation::Plain {
+            lift::lift(&mut tree, &std::mem::take(&mut tentative));
+        }
+        for (var, &sort) in sorts::infer(&tree, &tentative, &mut meter)?.iter() {
             tree.terms.vars[var].sort = sort;
+        }
+        if !tentative.is_empty() {
+            lift::lift(&mut tree, &tentative);
         }
         check_guards(&tree, &guards)?;
         check_polarities(&tree)?;
@@ -58,33 +87,57 @@ impl Signature {
     }
 }
 
-/// Gives each variable its kind, and replaces each symbol with its namesake of the right kind.
-fn settle_kinds(tree: &mut Tree) -> Result<(), ParseError> {
-    let mut inferred = Kinds::infer(&tree.signature, tree).map_err(|conflict| kind_error(tree, &conflict))?;
+/// Gives each variable its kind, and replaces each symbol with the one of the right kind that has its name or role.
+fn settle_kinds(draft: &mut Draft<'_>) -> Result<(), ParseError> {
+    let Draft { signature, tree, roles, bare_tags, guards, .. } = draft;
+    let mut inferred = Kinds::infer(signature, tree, |at, _| roles.get(&at).copied())
+        .map_err(|conflict| kind_error(tree, &conflict, roles))?;
     let kinds: Arena<TermId, KindId> = tree.terms.data.ids().map(|term| inferred.of(term)).collect();
-    let signature = &tree.signature;
-    let namesake = |symbol, kind| match signature.kind_of(symbol) == kind {
-        true => symbol,
-        false => signature.named_in(kind, signature.symbol_at(symbol).name()).unwrap_or(symbol),
+    let settled = |at, symbol, kind, span| match roles.get(&at) {
+        Some(role) => role.symbol(signature, kind).ok_or_else(|| {
+            let message = format!("kind `{}` has no {}", signature.kind_at(kind), role.describe());
+            ParseError::new(ParseErrorKind::Kind, span, message)
+        }),
+        None if signature.kind_of(symbol) == kind => Ok(symbol),
+        None => Ok(signature.named_in(kind, signature.symbol_at(symbol).name()).unwrap_or(symbol)),
     };
     for (term, &kind) in kinds.iter() {
         match &mut tree.terms.data[term] {
             TermData::Var(var) | TermData::Named(_, var) => tree.terms.vars[*var].kind = kind,
-            TermData::Apply(symbol, _) => *symbol = namesake(*symbol, kind),
+            TermData::Apply(symbol, _) => *symbol = settled(Occurrence::Term(term), *symbol, kind, tree.spans[term])?,
             _ => {}
         }
     }
-    for (symbol, subject) in tree.constraints.iter_mut().filter_map(|constraint| constraint.guard.as_mut()) {
-        *symbol = namesake(*symbol, kinds[*subject]);
+    let conditionals = tree.constraints.iter_mut().enumerate().filter_map(|(at, it)| Some((at, it.guard.as_mut()?)));
+    for ((position, (symbol, subject)), &span) in conditionals.zip(guards.iter()) {
+        *symbol = settled(Occurrence::Guard(position), *symbol, kinds[*subject], span)?;
+    }
+    for &(field, content) in bare_tags.iter() {
+        let payload = signature.syntax().fields.get(&kinds[field]).and_then(|fields| fields.payload);
+        let message = "this field needs a type, as in `x: int`; only a tag stands alone";
+        let payload = payload.ok_or_else(|| ParseError::new(ParseErrorKind::Kind, tree.spans[field], message))?;
+        tree.terms.data[content] = TermData::Apply(payload, Run::EMPTY);
     }
     Ok(())
 }
 
-fn kind_error(tree: &Tree, Conflict { found, expected }: &Conflict) -> ParseError {
+/// Like a join, a conditional in place or an operator is a variable with lower bounds.
+fn check_results(draft: &Draft<'_>) -> Result<(), ParseError> {
+    if draft.results.is_empty() {
+        return Ok(());
+    }
+    let polarities = polarities(&draft.tree);
+    let Some(&result) = draft.results.keys().find(|&&result| polarities[result].negative) else { return Ok(()) };
+    let message = "an `if` or an operator may stand only where a type is produced, and here one is consumed";
+    Err(ParseError::new(ParseErrorKind::Polarity, draft.tree.spans[result], message))
+}
+
+fn kind_error(tree: &Tree, Conflict { found, expected }: &Conflict, roles: &Table<Occurrence, Role>) -> ParseError {
     let names = |kinds: &[KindId]| {
         kinds.iter().map(|&kind| format!("`{}`", tree.signature.kind_at(kind))).collect::<Vec<_>>().join(" or ")
     };
     let subject = match tree.terms.data[found.0] {
+        _ if roles.contains_key(&Occurrence::Term(found.0)) => "this field".to_owned(),
         TermData::Var(var) => format!("`{}`", tree.terms.vars[var].name),
         TermData::Apply(symbol, _) => format!("`{}`", tree.signature.symbol_at(symbol)),
         _ => "this".to_owned(),
@@ -95,7 +148,12 @@ fn kind_error(tree: &Tree, Conflict { found, expected }: &Conflict) -> ParseErro
         expected.1 == [it.kind_id()] && matches!(it.slots(), [slot] if found.1 == [slot.kind] && it.lifts())
     };
     let example = tree.signature.symbols().filter(is_wrapper).find(|it| it.fixity() == Fixity::Prefix);
-    let message = example.into_iter().fold(message, |message, wrapper| format!("{message}, such as `{wrapper} …`"));
+    let message = match example {
+        Some(wrapper) if tree.presentation.notation == Notation::Standard => {
+            format!("{message}, such as `{wrapper} …`")
+        }
+        _ => message,
+    };
     ParseError::new(ParseErrorKind::Kind, tree.spans[found.0], message).because_of(tree.spans[expected.0])
 }
 

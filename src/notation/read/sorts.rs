@@ -5,7 +5,7 @@
 
 use indexmap::IndexSet;
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{ParseError, ParseErrorKind};
 use crate::index::{Arena, Id};
@@ -30,12 +30,16 @@ struct Sorts<'t> {
     demands: Arena<TermId, Option<(Demand, TermId)>>,
 }
 
-/// The sort of each variable. Roots are plain.
-pub(super) fn infer(tree: &Tree, meter: &mut Meter) -> Result<Arena<VarId, Sort>, ParseError> {
+/// The sort of each variable. Roots are plain. Each of `tentative` is an `all` that stands only where it must.
+pub(super) fn infer(
+    tree: &Tree,
+    tentative: &FxHashSet<TermId>,
+    meter: &mut Meter,
+) -> Result<Arena<VarId, Sort>, ParseError> {
     let mut first_use: Arena<VarId, Option<TermId>> = tree.terms.vars.ids().map(|_| None).collect();
     let classes = classes(tree, &mut first_use);
     let mut sorts = Sorts { tree, classes, demands: tree.terms.data.ids().map(|_| None).collect() };
-    sorts.gather_demands()?;
+    sorts.gather_demands(tentative)?;
     sorts.check_labels(meter)?;
     let is_row = |term: TermId| sorts.demands[sorts.class(term)].is_some_and(|(demand, _)| demand != Demand::Plain);
     Ok(first_use.values().iter().map(|term| if term.is_some_and(is_row) { Sort::Row } else { Sort::Plain }).collect())
@@ -111,7 +115,7 @@ impl Sorts<'_> {
         }
     }
 
-    fn gather_demands(&mut self) -> Result<(), ParseError> {
+    fn gather_demands(&mut self, tentative: &FxHashSet<TermId>) -> Result<(), ParseError> {
         let (signature, terms) = (&self.tree.signature, &self.tree.terms);
         for (term, &data) in terms.data.iter() {
             match data {
@@ -128,7 +132,9 @@ impl Sorts<'_> {
                 }
                 TermData::Uniform(inner) => {
                     self.demand(inner, Demand::Plain)?;
-                    self.demand(term, Demand::Row)?;
+                    if !tentative.contains(&term) {
+                        self.demand(term, Demand::Row)?;
+                    }
                 }
                 _ => {}
             }

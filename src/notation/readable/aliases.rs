@@ -11,12 +11,22 @@ use crate::stack::deeper;
 pub(super) fn abbreviate(signature: &Signature, graph: &Graph, labels: &[Label], forms: &mut Forms) {
     let mut found = Vec::new();
     for (form, data) in forms.all.iter() {
-        if !matches!(data.head, Head::Apply(_)) || data.sort == Sort::Row {
+        if !matches!(data.head, Head::Apply(_)) {
             continue;
         }
         let fits = signature.aliases().iter().filter_map(|(id, alias)| {
-            let mut matching =
-                Matching { graph, labels, forms, alias, bound: alias.terms.vars.ids().map(|_| None).collect() };
+            let is_lifted = data.sort == Sort::Row;
+            if is_lifted && !alias.lifts(signature) {
+                return None;
+            }
+            let mut matching = Matching {
+                graph,
+                labels,
+                forms,
+                alias,
+                is_lifted,
+                bound: alias.terms.vars.ids().map(|_| None).collect(),
+            };
             let arguments: Vec<FormId> = matching
                 .fits(alias.body, form)
                 .then(|| alias.parameters.iter().filter_map(|&it| matching.bound[it]).collect())?;
@@ -35,6 +45,8 @@ struct Matching<'a> {
     labels: &'a [Label],
     forms: &'a Forms,
     alias: &'a Alias,
+    /// Whether the alias stands for a row, label by label.
+    is_lifted: bool,
     bound: Arena<VarId, Option<FormId>>,
 }
 
@@ -42,7 +54,9 @@ impl Matching<'_> {
     /// Equal forms are one node, so a recursive body fits if its variable meets the form that it names again.
     fn fits(&mut self, term: TermId, form: FormId) -> bool {
         let (terms, data, children) = (&self.alias.terms, self.forms.all[form], self.forms.children(form));
-        let mut bind = |var: VarId| terms.vars[var].sort >= data.sort && *self.bound[var].get_or_insert(form) == form;
+        let mut bind = |var: VarId| {
+            (self.is_lifted || terms.vars[var].sort >= data.sort) && *self.bound[var].get_or_insert(form) == form
+        };
         match (terms.data[term], data.head) {
             (TermData::Var(var), _) => bind(var),
             (TermData::Named(inner, var), _) => bind(var) && deeper(|| self.fits(inner, form)),

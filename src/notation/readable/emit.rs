@@ -6,7 +6,7 @@ use super::variables::{CLASSES, VariableId, Variables};
 use crate::index::{Arena, Id};
 use crate::notation::writer::Writer;
 use crate::scheme::graph::{Graph, Root, StateId};
-use crate::scheme::{Polarity, Tree};
+use crate::scheme::{Notation, Polarity, Tree};
 use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Signature, Sort, SymbolId};
 use crate::stack::deeper;
@@ -19,6 +19,7 @@ pub(super) struct Plan<'a> {
     pub(super) labels: &'a [Label],
     pub(super) variables: &'a Variables<'a>,
     pub(super) forms: &'a Forms,
+    pub(super) notation: Notation,
 }
 
 /// A constraint between forms: the guard and its subject, then the two sides.
@@ -74,7 +75,9 @@ impl Plan<'_> {
         if !lines.is_empty() {
             emitter.constraints(whole, &mut lines);
         }
-        emitter.writer.finish()
+        emitter.writer.tree.presentation.notation = self.notation;
+        let tree = emitter.writer.finish();
+        if whole && self.notation == Notation::Plain { tree.renumbered() } else { tree }
     }
 }
 
@@ -208,7 +211,7 @@ impl Emitter<'_> {
         }
         let lifts = match data.head {
             Head::Apply(symbol) => self.plan.signature.symbol_at(symbol).lifts(),
-            Head::Alias(_) => false,
+            Head::Alias(alias) => self.plan.signature.aliases()[alias].lifts(self.plan.signature),
             _ => true,
         };
         let own = if lifts && !is_named { wanted } else { data.sort };
@@ -236,7 +239,7 @@ impl Emitter<'_> {
             let wanted = match head {
                 Head::Apply(symbol) => signature.slots(symbol)[position].sort.max(sort),
                 Head::Row(_) if position + 1 < children.len() => Sort::Plain,
-                Head::Alias(alias) => signature.aliases()[alias].sort_of(position),
+                Head::Alias(alias) => signature.aliases()[alias].sort_of(position).max(sort),
                 _ => sort,
             };
             let repeated =
@@ -258,7 +261,12 @@ impl Emitter<'_> {
             Head::Apply(symbol) => TermData::Apply(symbol, list),
             Head::Alias(alias) => {
                 let arguments = list.of(&terms.lists).to_vec();
-                TermData::Alias(alias, list, terms.expand(&signature.aliases()[alias], &arguments))
+                let first_hidden = terms.vars.len();
+                let expansion = terms.expand(&signature.aliases()[alias], &arguments);
+                for hidden in &mut terms.vars.values_mut()[first_hidden..] {
+                    hidden.sort = hidden.sort.max(sort);
+                }
+                TermData::Alias(alias, list, expansion)
             }
             Head::Lattice(Polarity::Positive) => TermData::Join(list),
             _ => TermData::Meet(list),

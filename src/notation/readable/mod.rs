@@ -12,14 +12,14 @@ mod variables;
 
 use crate::limits::{Limits, Meter};
 use crate::scheme::graph::{Conditional, Graph, Root};
-use crate::scheme::{Polarity, Scheme, Tree};
+use crate::scheme::{Notation, Polarity, Scheme, Tree};
 use crate::simplify::implied::Implication;
 use crate::simplify::{Simplifier, Sites, order};
 use emit::{Names, Plan};
 use forms::Forms;
 use variables::Variables;
 
-/// How a scheme is written. Both styles read back with the same meaning.
+/// How a scheme is written. Every style reads back with the same meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Style {
@@ -28,6 +28,9 @@ pub enum Style {
     Constraints,
     /// MLsub's, with joins and meets, and only conditionals after `where`: `'a & int -> 'a`.
     Algebraic,
+    /// The algebraic style in the [plain notation](Notation::Plain), with conditionals in place and with operators:
+    /// `[A as 'a, B as 'b] -> (int if 'a) | (bool if 'b)`. It reads back in that notation.
+    Plain,
 }
 
 impl<O> Scheme<O> {
@@ -63,6 +66,8 @@ impl<O> Scheme<O> {
     }
 
     fn planned<T>(&self, style: Style, emit: impl FnOnce(Plan<'_>, &[Root]) -> T) -> T {
+        let notation = if style == Style::Plain { Notation::Plain } else { Notation::Standard };
+        let style = if style == Style::Plain { Style::Algebraic } else { style };
         let (signature, labels, graph, mut meter) =
             (&self.0.signature, &self.0.labels, &self.minimal_graph(), self.meter());
         let variables = &Variables::choose(graph, style, &mut Implication::new(signature, graph, &mut meter));
@@ -73,7 +78,7 @@ impl<O> Scheme<O> {
             aliases::abbreviate(signature, graph, labels, &mut forms);
         }
         let own = graph.roots.partition_point(|root| root.enclosing.is_none());
-        emit(Plan { signature, graph, labels, variables, forms: &forms }, &graph.roots[..own])
+        emit(Plan { signature, graph, labels, variables, forms: &forms, notation }, &graph.roots[..own])
     }
 }
 

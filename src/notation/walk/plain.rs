@@ -1,0 +1,329 @@
+//! The forms that only the plain notation has: entries of rows, marks of row variables, and bounds in place.
+
+use super::{Level, Phrase, Walk};
+use crate::notation::pieces::{Piece, Sink};
+use crate::notation::plain::{Bound, InPlace, Lower, Plan, Role, Use};
+use crate::signature::terms::{TermData, TermId, VarId};
+use crate::signature::{Label, Sort, SymbolId};
+
+/// Which variables the reader takes for rows at a place, because a `..` stands before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Marks {
+    None,
+    /// Those that stand for a conditional or an operator.
+    Unnamed,
+    All,
+}
+
+impl Marks {
+    /// The marks inside an operand, a conditional or a named type.
+    pub(super) fn beyond_names(self) -> Self {
+        self.min(Self::Unnamed)
+    }
+}
+
+/// What is around a row. In parentheses a tag would look like a type, so each label is followed by a sign.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Delimiter {
+    Brackets,
+    Parentheses,
+}
+
+/// A field as one symbol with a role, and the variables that it is joined or met with.
+struct Entry {
+    role: Role,
+    symbol: SymbolId,
+    content: Option<TermId>,
+    others: Vec<TermId>,
+    is_join: bool,
+}
+
+pub(super) fn level(in_place: &InPlace<'_>) -> Level {
+    match &in_place.bounds[..] {
+        _ if in_place.is_named => Level::Named,
+        [only] if !in_place.keeps_variable => match &only.lower {
+            Lower::Term(_) => Level::Atom,
+            Lower::Operator(operator) if operator.is_infix() => Level::Operator,
+            Lower::Operator(_) => Level::Postfix,
+        },
+        _ => Level::Join,
+    }
+}
+
+impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
+    pub(super) fn plain_phrase(&self, plan: &Plan<'t>, term: TermId, marks: Marks) -> Option<Phrase<'t>> {
+        let is_row = |var: VarId| self.tree.terms.vars[var].sort == Sort::Row && !self.is_unknown(var);
+        match self.tree.terms.data[term] {
+            TermData::Var(var) if self.is_place_of(var, term) => {
+                Some(if is_row(var) && marks == Marks::None { Phrase::Marked(term) } else { Phrase::InPlace(var) })
+            }
+            TermData::Var(var) | TermData::Named(_, var) => {
+                (is_row(var) && marks != Marks::All && !self.marked.contains(&var)).then_some(Phrase::Marked(term))
+            }
+            TermData::Row(..) => Some(Phrase::Entries(term)),
+            TermData::Apply(..) if plan.is_wildcard(term) => Some(Phrase::Wildcard),
+            TermData::Apply(symbol, _) => Role::of(&self.tree.signature, symbol).map(|_| Phrase::Entries(term)),
+            _ => None,
+        }
+    }
+
+    /// Whether the bounds of `var` are written at its mention `term`.
+    fn is_place_of(&self, var: VarId, term: TermId) -> bool {
+        self.in_place_of(var).is_some()
+            && !self.placed.contains(&var)
+            && self.plan.is_some_and(|plan| plan.is_produced(term))
+    }
+
+    pub(super) fn marked(&mut self, inside: impl FnOnce(&mut Self)) {
+        self.put([Piece::Sign("("), Piece::Sign(".."), Piece::Group]);
+        inside(self);
+        self.put([Piece::Close, Piece::Sign(")")]);
+    }
+
+    /// Writes the bounds that have no place, and those of each variable that the text has not come to.
+    pub(super) fn plain_constraints(&mut self, plan: &'p Plan<'t>) {
+        let mut position = 0;
+        let mut write = |walk: &mut Self, bounds: &[Bound<'t>]| {
+            for bound in bounds {
+                walk.clause(position, |walk| walk.bound(bound));
+                position += 1;
+            }
+        };
+        write(self, &plan.after_where);
+        for (&var, in_place) in &plan.in_place {
+            if self.placed.insert(var) {
+                write(self, &in_place.bounds);
+            }
+        }
+    }
+
+    fn bound(&mut self, bound: &Bound<'t>) {
+        let lower = |walk: &mut Self| match &bound.lower {
+            Lower::Term(term) => walk.term(*term, Level::Named),
+            Lower::Operator(it) if it.sort == Sort::Row => walk.marked(|walk| walk.operator(it, Marks::Unnamed)),
+            Lower::Operator(it) => walk.operator(it, Marks::None),
+        };
+        self.inequation(lower, bound.upper);
+        if let Some(guard) = bound.guard {
+            self.put([Piece::Line, Piece::Keyword("if"), Piece::Space]);
+            self.guard(guard);
+        }
+    }
+
+    fn guard(&mut self, (symbol, subject): (SymbolId, TermId)) {
+        let role = Role::of(&self.tree.signature, symbol);
+        if role == Some(Role::Absent) {
+            self.put([Piece::Sign("!")]);
+        }
+        match self.phrase(subject, Marks::None) {
+            Phrase::Variable(var) if !self.is_unknown(var) => self.term(subject, Level::Atom),
+            Phrase::Marked(_) | Phrase::Kinded(..) => self.term(subject, Level::Atom),
+            _ => self.bracketed("(", ")", |walk| walk.term(subject, Level::Row)),
+        }
+        match role {
+            Some(Role::Present | Role::Absent) => {}
+            Some(Role::Any) => self.put([Piece::Literal("?")]),
+            _ => self.put([Piece::Space, Piece::Sign(">="), Piece::Space, Piece::Name(self.symbol(symbol).name())]),
+        }
+    }
+
+    pub(super) fn in_place(&mut self, var: VarId, marks: Marks) {
+        let Some(in_place) = self.in_place_of(var) else { return };
+        self.placed.insert(var);
+        if in_place.is_named {
+            self.marked.insert(var);
+        }
+        self.put([Piece::Group]);
+        if in_place.keeps_variable {
+            let is_unmarked = self.tree.terms.vars[var].sort == Sort::Row && !self.marked.contains(&var);
+            if is_unmarked && marks != Marks::All {
+                self.marked(|walk| walk.variable(var, Marks::All));
+            } else {
+                self.variable(var, marks);
+            }
+        }
+        for (position, bound) in in_place.bounds.iter().enumerate() {
+            if position > 0 || in_place.keeps_variable {
+                self.put([Piece::Line, Piece::Sign("|"), Piece::Space]);
+            }
+            match &bound.lower {
+                Lower::Term(term) => self.conditional(*term, bound, marks.beyond_names()),
+                Lower::Operator(operator) => self.operator(operator, marks.beyond_names()),
+            }
+        }
+        self.put([Piece::Close]);
+        if in_place.is_named {
+            self.put([Piece::Space, Piece::Keyword("as"), Piece::Space]);
+            self.variable(var, marks);
+        }
+    }
+
+    /// Writes `(body if guard)`. A body that is one conditional itself adds its guard with `and`.
+    fn conditional(&mut self, mut body: TermId, bound: &Bound<'t>, marks: Marks) {
+        let mut guards = Vec::from_iter(bound.guard);
+        while let Phrase::InPlace(var) = self.phrase(body, marks)
+            && let Some(InPlace { bounds, keeps_variable: false, is_named: false }) = self.in_place_of(var)
+            && let [Bound { guard: Some(guard), lower: Lower::Term(inner), .. }] = bounds[..]
+        {
+            self.placed.insert(var);
+            guards.push(guard);
+            body = inner;
+        }
+        let is_bracket = self.opens_a_bracket(self.phrase(body, marks));
+        let inside = |walk: &mut Self| {
+            match walk.phrase(body, marks) {
+                Phrase::Entries(field) if walk.is_omitted(field) => walk.term(field, Level::Atom),
+                _ => walk.marked_term(body, Level::Row, marks),
+            }
+            for (position, &guard) in guards.iter().enumerate() {
+                let before = if position == 0 && !is_bracket { Piece::Line } else { Piece::Space };
+                walk.put([before, Piece::Keyword(if position == 0 { "if" } else { "and" }), Piece::Space]);
+                walk.guard(guard);
+            }
+        };
+        if is_bracket {
+            self.put([Piece::Sign("(")]);
+            inside(self);
+            self.put([Piece::Sign(")")]);
+        } else {
+            self.bracketed("(", ")", inside);
+        }
+    }
+
+    fn operator(&mut self, operator: &Use<'t>, marks: Marks) {
+        let name = &operator.alias.name;
+        match operator.operands[..] {
+            [left, right] if operator.is_infix() => {
+                self.put([Piece::Group]);
+                self.marked_term(left, Level::Operator, marks);
+                self.put([Piece::Line, Piece::Literal(name), Piece::Space]);
+                self.marked_term(right, Level::Sum, marks);
+                return self.put([Piece::Close]);
+            }
+            [] => return self.put([Piece::Name(name)]),
+            [only] => self.marked_term(only, Level::Postfix, marks),
+            _ => self.list(&operator.operands, |walk, operand| walk.marked_term(operand, Level::Named, marks)),
+        }
+        self.put([Piece::Space, Piece::Name(name)]);
+    }
+
+    /// Writes the entries of a row. A field is written as the row that has it at every label.
+    pub(super) fn entries(&mut self, row: TermId, delimiter: Delimiter) {
+        let Some(plan) = self.plan else { return };
+        let terms = &self.tree.terms;
+        let (fields, tail) = match terms.data[plan.visible(row)] {
+            TermData::Row(fields, tail) => (fields.of(&terms.fields), tail),
+            _ => (&[][..], row),
+        };
+        for (position, (label, field)) in fields.iter().enumerate() {
+            if position > 0 {
+                self.put([Piece::Sign(","), Piece::Line]);
+            }
+            self.labelled(plan, label, *field, delimiter);
+        }
+        if !plan.is_absent(tail) {
+            if !fields.is_empty() {
+                self.put([Piece::Sign(","), Piece::Line]);
+            }
+            self.tail(plan, tail);
+        }
+    }
+
+    fn entry(&self, plan: &Plan<'t>, field: TermId) -> Option<Entry> {
+        let terms = &self.tree.terms;
+        let field = plan.visible(field);
+        let is_join = matches!(terms.data[field], TermData::Join(_));
+        let mut members: Vec<TermId> = match terms.data[field] {
+            TermData::Join(_) | TermData::Meet(_) => plan.members(field).map(|it| plan.visible(it)).collect(),
+            _ => vec![field],
+        };
+        let is_name = |term: TermId| matches!(terms.data[term], TermData::Var(var) if !self.is_place_of(var, term) && !self.is_unknown(var));
+        let last = members.pop().filter(|_| members.iter().all(|&member| is_name(member)))?;
+        let TermData::Apply(symbol, arguments) = terms.data[last] else { return None };
+        let role = Role::of(&self.tree.signature, symbol)?;
+        Some(Entry { role, symbol, content: arguments.of(&terms.lists).first().copied(), others: members, is_join })
+    }
+
+    fn labelled(&mut self, plan: &Plan<'t>, label: &'t Label, field: TermId, delimiter: Delimiter) {
+        let signature = &self.tree.signature;
+        let entry = self.entry(plan, field);
+        let role = entry.as_ref().map(|entry| entry.role);
+        if role == Some(Role::Absent) {
+            self.put([Piece::Sign("!")]);
+        }
+        // With a template such as `'a?`, the field `int?` in parentheses would be a type.
+        let is_type =
+            delimiter == Delimiter::Parentheses && role == Some(Role::Any) && signature.has_name(label.as_str());
+        if label.as_str() == "_" || is_type && crate::signature::is_identifier(label.as_str()) {
+            self.put([Piece::Literal("\""), Piece::Label(label), Piece::Literal("\"")]);
+        } else {
+            self.put([Piece::Label(label)]);
+        }
+        let Some(entry) = entry else {
+            self.put([Piece::Space, Piece::Sign("=")]);
+            return self.after_a_sign(field, Level::Named);
+        };
+        let fields = signature.syntax().fields.get(&signature.kind_of(entry.symbol));
+        let payload = fields.and_then(|it| it.payload).filter(|_| delimiter == Delimiter::Brackets);
+        match (entry.role, entry.content, payload) {
+            (Role::Present, Some(content), Some(payload)) => {
+                if !matches!(self.tree.terms.data[plan.visible(content)], TermData::Apply(it, _) if it == payload) {
+                    self.put([Piece::Space]);
+                    self.term(content, Level::Atom);
+                }
+            }
+            _ => self.content(&entry),
+        }
+        self.others(&entry);
+    }
+
+    /// What follows a label.
+    fn content(&mut self, entry: &Entry) {
+        if matches!(entry.role, Role::Optional | Role::Any) {
+            self.put([Piece::Literal("?")]);
+        }
+        if let Some(content) = entry.content {
+            self.put([Piece::Sign(":")]);
+            self.after_a_sign(content, Level::Arrow);
+        }
+    }
+
+    fn others(&mut self, entry: &Entry) {
+        let (keyword, sign) = if entry.is_join { ("or", "|") } else { ("as", "&") };
+        for (position, &variable) in entry.others.iter().enumerate() {
+            self.put([
+                Piece::Space,
+                if position == 0 { Piece::Keyword(keyword) } else { Piece::Sign(sign) },
+                Piece::Space,
+            ]);
+            self.term(variable, Level::Atom);
+        }
+    }
+
+    fn tail(&mut self, plan: &Plan<'t>, tail: TermId) {
+        match self.entry(plan, tail) {
+            Some(entry) if entry.role == Role::Any && entry.others.is_empty() => self.put([Piece::Sign("..")]),
+            Some(entry) if entry.content.is_some() => {
+                if let [variable] = entry.others[..]
+                    && !entry.is_join
+                    && plan.is_row(variable)
+                {
+                    self.put([Piece::Sign("..")]);
+                    self.marked_term(variable, Level::Atom, Marks::All);
+                    return self.content(&entry);
+                }
+                self.put([Piece::Sign("_")]);
+                self.content(&entry);
+                self.others(&entry);
+            }
+            _ if plan.has_only_row_variables(tail) => {
+                self.put([Piece::Sign("..")]);
+                self.marked_term(tail, Level::Named, Marks::All);
+            }
+            _ => {
+                self.put([Piece::Sign("_"), Piece::Space, Piece::Sign("=")]);
+                self.after_a_sign(tail, Level::Named);
+            }
+        }
+    }
+}
