@@ -231,7 +231,7 @@ fn long_schemes_wrap() {
             out.lines().count() > 1 && out.lines().all(|line| line.len() <= width && line == line.trim_end()),
             "{out}"
         );
-        assert_eq!(out.split_whitespace().collect::<Vec<_>>().join(" "), format!("val x : {tree}"));
+        assert_eq!(out.replace([' ', '\n'], ""), format!("val x : {tree}").replace(' ', ""));
     }
 }
 

@@ -211,7 +211,7 @@ impl Emitter<'_> {
         }
         let lifts = match data.head {
             Head::Apply(symbol) => self.plan.signature.symbol_at(symbol).lifts(),
-            Head::Alias(alias) => self.plan.signature.aliases()[alias].lifts(self.plan.signature),
+            Head::Alias(_) => false,
             _ => true,
         };
         let own = if lifts && !is_named { wanted } else { data.sort };

@@ -91,13 +91,17 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             }
             walk.term(root, Level::Named);
         }
-        match &plan {
+        let clauses = match &plan {
             Some(plan) => walk.plain_constraints(plan),
             None => {
                 for (position, constraint) in tree.constraints.iter().enumerate() {
                     walk.clause(position, |walk| walk.constraint(constraint));
                 }
+                tree.constraints.len()
             }
+        };
+        if clauses > 0 {
+            walk.put([Piece::Close, Piece::Close]);
         }
         walk.put([Piece::Close]);
         walk.sink
@@ -117,10 +121,13 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         }
     }
 
-    /// The constraint at `position`, after `where` or `and`.
+    /// The constraint at `position`, after `where` or `and`. The first starts the group of them all.
     fn clause(&mut self, position: usize, constraint: impl FnOnce(&mut Self)) {
-        let keyword = if position == 0 { "where" } else { "and" };
-        self.put([Piece::Line, Piece::Keyword(keyword), Piece::Space, Piece::Group, Piece::Indent]);
+        match position {
+            0 => self.put([Piece::Line, Piece::Group, Piece::Indent, Piece::Keyword("where")]),
+            _ => self.put([Piece::Line, Piece::Keyword("and")]),
+        }
+        self.put([Piece::Space, Piece::Group, Piece::Indent]);
         constraint(self);
         self.put([Piece::Close, Piece::Close]);
     }
@@ -173,11 +180,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             TermData::Apply(symbol, slots) => Phrase::Apply(self.symbol(symbol), slots.of(&terms.lists)),
             TermData::Alias(alias, arguments, _) => Phrase::Alias(&aliases[alias], arguments.of(&terms.lists)),
             TermData::Row(fields, tail) => Phrase::Row(fields.of(&terms.fields), tail),
-            TermData::Uniform(inner) => match terms.data[inner] {
-                // The reader makes such an alias a row where one is needed.
-                TermData::Alias(alias, ..) if !aliases[alias].lifts(&self.tree.signature) => self.phrase(inner, marks),
-                _ => Phrase::Uniform(inner),
-            },
+            TermData::Uniform(inner) => Phrase::Uniform(inner),
             TermData::Join(members) => Phrase::Join(members.of(&terms.lists)),
             TermData::Meet(members) => Phrase::Meet(members.of(&terms.lists)),
             TermData::Named(inner, var) => Phrase::Named(inner, var),

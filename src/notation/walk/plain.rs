@@ -80,8 +80,9 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         self.put([Piece::Close, Piece::Sign(")")]);
     }
 
-    /// Writes the bounds that have no place, and those of each variable that the text has not come to.
-    pub(super) fn plain_constraints(&mut self, plan: &'p Plan<'t>) {
+    /// Writes the bounds that have no place, and those of each variable that the text has not come to. Returns how
+    /// many that is.
+    pub(super) fn plain_constraints(&mut self, plan: &'p Plan<'t>) -> usize {
         let mut position = 0;
         let mut write = |walk: &mut Self, bounds: &[Bound<'t>]| {
             for bound in bounds {
@@ -95,6 +96,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
                 write(self, &in_place.bounds);
             }
         }
+        position
     }
 
     fn bound(&mut self, bound: &Bound<'t>) {
