@@ -85,13 +85,15 @@ pub use model::Ground;
 pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind, Style};
 pub use scheme::{Constraint, Notation, Polarity, Scheme, Shape, Span, Term, Tree, Ty, Variable};
 pub use signature::{
-    AsKind, AsSymbol, Constructor, Fields, Kind, Label, Parameter, Precedence, Signature, SignatureBuilder,
-    SignatureError, Sort, Symbol, Variance,
+    AsKind, AsSymbol, Constructor, Fields, Kind, Label, Parameter, Part, Precedence, Signature, SignatureBuilder,
+    SignatureError, SignatureWarning, Sort, Symbol, Variance,
 };
 pub use solver::{
     Canonical, Clash, Closed, Collected, Comparison, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver, Step,
     Trigger, WrittenType,
 };
+#[cfg(feature = "serde")]
+pub use store::{Bundle, LoadError, StoredBundle, StoredScheme};
 pub use subsumption::{AnnotationError, Subsumption};
 
 #[cfg(any(doc, doctest))]

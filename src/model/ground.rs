@@ -8,7 +8,8 @@ use rustc_hash::FxBuildHasher;
 use super::{Graph, Node, NodeId};
 use crate::index::{Arena, Id};
 use crate::scheme::Polarity;
-use crate::signature::{Kind, Signature, Symbol};
+use crate::signature::{Kind, Renumbering, Signature, Symbol};
+use crate::solver::fitting::larger;
 
 /// Merging equal subtrees is quadratic and only helps the reader, so larger types are left as they are.
 const MOST_MERGED: usize = 500;
@@ -84,14 +85,20 @@ impl Ground {
 
     /// Both types in one graph, over the larger of their signatures.
     fn beside(&self, other: &Self) -> Option<(Graph, NodeId, NodeId)> {
-        let mut graph = self.graph.clone();
-        if other.signature().is_extension_of(self.signature()) {
-            graph.signature = other.signature().clone();
+        let signature = larger(other.signature(), self.signature()).ok().filter(|_| self.kind() == other.kind())?;
+        let mut graph = self.over(signature).graph;
+        let other = graph.import(&other.over(signature).graph, other.root);
+        Some((graph, self.root, other))
+    }
+
+    /// The same type over `signature`, which must extend its own.
+    pub(crate) fn over(&self, signature: &Signature) -> Self {
+        let mut graph = Graph { signature: signature.clone(), nodes: self.graph.nodes.clone() };
+        let numbers = Renumbering { from: self.signature(), to: signature };
+        for node in graph.nodes.values_mut() {
+            node.symbol = numbers.symbol(node.symbol);
         }
-        (graph.signature.is_extension_of(other.signature()) && self.kind() == other.kind()).then(|| {
-            let other = graph.import(&other.graph, other.root);
-            (graph, self.root, other)
-        })
+        Self { graph, root: self.root }
     }
 }
 

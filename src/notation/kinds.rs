@@ -10,7 +10,7 @@ use super::plain::Role;
 use crate::index::{Arena, Id};
 use crate::scheme::Tree;
 use crate::signature::terms::{TermData, TermId, VarId};
-use crate::signature::{KindId, Signature, Sort, SymbolId};
+use crate::signature::{KindId, Signature, SymbolId};
 
 /// Two terms that need the same kind, with the kinds that each may have.
 pub(super) struct Conflict {
@@ -142,11 +142,9 @@ impl<'t> Kinds<'t> {
         let class = self.class(term);
         let choices = &self.choices[class];
         if choices.len() != 1 && self.has_fields[class] {
-            let mut slots = self.signature.symbols().flat_map(|symbol| symbol.slots());
-            if let Some(slot) =
-                slots.find(|it| it.sort == Sort::Row && (choices.is_empty() || choices.contains(&it.kind)))
-            {
-                self.choices[class] = vec![slot.kind];
+            let mut kinds = self.signature.row_kinds().iter();
+            if let Some(&kind) = kinds.find(|kind| choices.is_empty() || choices.contains(kind)) {
+                self.choices[class] = vec![kind];
             }
         }
         self.choices[class].first().copied().unwrap_or(KindId::new(0))

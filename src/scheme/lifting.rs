@@ -64,9 +64,8 @@ impl Graph {
 
 /// A symbol that lifts, has `slot`, and says no more than `merged` does. The one that was merged is such a symbol.
 fn carrier(signature: &Signature, merged: SymbolId, slot: &Slot, polarity: Polarity) -> SymbolId {
-    let says_less = |symbol| {
-        if polarity == Polarity::Positive { signature.leq(symbol, merged) } else { signature.leq(merged, symbol) }
-    };
-    let mut lifting = signature.symbols().filter(|symbol| symbol.lifts()).map(|symbol| symbol.id());
-    lifting.find(|&symbol| says_less(symbol) && signature.position(symbol, slot).is_some()).unwrap_or(merged)
+    let saying_less =
+        if polarity == Polarity::Positive { signature.symbols_below(merged) } else { signature.symbols_above(merged) };
+    let mut lifting = saying_less.into_iter().filter(|&symbol| signature.symbol_at(symbol).lifts());
+    lifting.find(|&symbol| signature.position(symbol, slot).is_some()).unwrap_or(merged)
 }

@@ -57,9 +57,7 @@ impl Tree {
 /// variables. [Spans](Term::span) do not count. It takes linear time at most.
 impl PartialEq for Tree {
     fn eq(&self, other: &Self) -> bool {
-        self.structure() == other.structure()
-            && self.signature.is_extension_of(&other.signature)
-            && other.signature.is_extension_of(&self.signature)
+        self.structure() == other.structure() && self.signature == other.signature
     }
 }
 

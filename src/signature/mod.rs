@@ -1,33 +1,45 @@
 //! Ground signatures (Def. 1): kinds, a lattice of symbols for each, and the symbols' parameters.
 //!
-//! A [`Signature`] is immutable and valid: only [`SignatureBuilder::build`] makes one. An extension keeps the
-//! numbers, order, joins, meets and primes of its base, so whatever was computed over the base stays right.
+//! A [`Signature`] is immutable and valid. An extension keeps the order, the joins and the meets of its base, so a
+//! scheme over the base stays sound, unless one of its guards is no longer prime. It may be less general than the
+//! scheme that the same constraints give over the extension, since simplification may use that a kind has no other
+//! symbols. `spec/signatures.md` has the arguments.
 
+mod batch;
 mod builder;
 mod error;
-mod lattice;
+mod identity;
+mod merge;
+mod order;
+mod parameters;
+mod persistent;
+mod primes;
+mod runs;
+mod small;
 mod standard;
+mod step;
 mod symbol;
 pub(crate) mod syntax;
+mod tables;
 pub(crate) mod template;
 pub(crate) mod terms;
-mod validate;
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
-use crate::index::{Arena, id};
-#[cfg(feature = "serde")]
-pub(crate) use builder::Declarations;
-pub(crate) use builder::KEYWORDS;
+use crate::index::{Id, id};
 pub use builder::{Constructor, SignatureBuilder};
-pub use error::SignatureError;
-use lattice::Order;
+pub(crate) use builder::{Declarations, KEYWORDS, KindDeclaration};
+pub use error::{SignatureError, SignatureWarning};
+pub(crate) use merge::Renumbering;
+use order::Direction;
+use persistent::Vector;
+pub use standard::Part;
+pub(crate) use step::Step;
 pub use symbol::{AsKind, AsSymbol, Kind, Parameter, Sort, Symbol, Variance};
-pub(crate) use symbol::{Fixity, Slot, identifier_length, is_identifier};
+pub(crate) use symbol::{Fixity, Slot, identifier_length, is_identifier, is_name};
 pub use syntax::Fields;
+use tables::Tables;
 pub use template::Precedence;
 pub use terms::Label;
 use terms::{Alias, AliasId};
@@ -35,9 +47,15 @@ use terms::{Alias, AliasId};
 id!(pub(crate) KindId);
 id!(pub(crate) SymbolId);
 
+impl KindId {
+    /// The kind of ordinary types.
+    pub(crate) const FIRST: Self = Self(std::num::NonZeroU32::MIN);
+}
+
 /// The type constructors that constraints are written over, with their variances and their order.
 ///
-/// Cloning is cheap.
+/// Cloning, comparing and hashing are cheap. Two signatures are equal if the same declarations made them, in the same
+/// order, in whichever process.
 ///
 /// ```
 /// use subrow::{Constructor, Signature};
@@ -54,67 +72,77 @@ id!(pub(crate) SymbolId);
 #[derive(Clone)]
 pub struct Signature(Arc<Tables>);
 
-#[derive(Clone, Default)]
-struct Tables {
-    kinds: Arena<KindId, Kind>,
-    symbols: Arena<SymbolId, Symbol>,
-    /// Symbols of different kinds may share a name.
-    by_name: IndexMap<Arc<str>, Vec<SymbolId>, FxBuildHasher>,
-    order: Order,
-    primes: Arena<SymbolId, bool>,
-    aliases: Arena<AliasId, Arc<Alias>>,
-    syntax: Arc<syntax::Syntax>,
-    /// The builder of each step from the empty signature to this one.
-    #[cfg(feature = "serde")]
-    steps: Vec<Arc<builder::Declarations>>,
-    lineage: Vec<Fingerprint>,
-}
-
-/// A hash of the declarations that led to a signature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Fingerprint(u64);
-
-/// The step of a lineage that declared a kind or a symbol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Birth {
-    step: usize,
-    fingerprint: Fingerprint,
-}
-
 impl Signature {
     /// Starts a signature from nothing.
     pub fn builder() -> SignatureBuilder {
-        Self(Arc::default()).extend()
+        Self::empty().extend()
+    }
+
+    /// What the first step builds on. It has no kind, so no user is given it.
+    pub(crate) fn empty() -> Self {
+        Self(Arc::new(Tables::new()))
     }
 
     /// Starts a signature on top of this one. Schemes over this one are valid over the result.
     ///
     /// So an extension cannot change a join or a meet: it cannot put a new supertype above both `int` and `string`.
-    /// For that, build a new signature, and move schemes to it with [`Scheme::with_signature`](crate::Scheme::with_signature).
+    /// For that, build a new signature from [parts](SignatureBuilder::include) of the standard one, and move schemes
+    /// to it with [`Scheme::with_signature`](crate::Scheme::with_signature).
+    ///
+    /// A symbol may cease to be [prime](Self::is_prime). Then only the conditionals that it guards are refused.
     pub fn extend(&self) -> SignatureBuilder {
         SignatureBuilder::new(self.clone())
     }
 
-    /// Whether this is `base`, or was made from it by [`extend`](Self::extend). Aliases, fields, templates and
-    /// operators do not count.
+    /// Whether this is `base`, or was made from it by [`extend`](Self::extend) and [`merge`](Self::merge). Aliases,
+    /// fields, templates and operators do not count.
     pub fn is_extension_of(&self, base: &Signature) -> bool {
-        let (own, other) = (&self.0.lineage, &base.0.lineage);
-        own.get(other.len().wrapping_sub(1)) == other.last()
+        self.keeps_numbers_of(base) || base.0.heads.iter().all(|&head| self.counterpart(base.symbol_at(head)).is_some())
+    }
+
+    /// Whether this extends `base` and gives its symbols and kinds the same numbers, which a merge may not.
+    #[inline]
+    pub(crate) fn keeps_numbers_of(&self, base: &Signature) -> bool {
+        let has_step = |step: &Step| {
+            step.first.index() < self.0.symbols.len() && self.step_of(step.first).numbering == step.numbering
+        };
+        Arc::ptr_eq(&self.0, &base.0) || base.0.last_step().is_none_or(has_step)
+    }
+
+    /// Whether all that is written over `base` is valid here as it is: its numbers and its primes are kept.
+    #[inline]
+    pub(crate) fn keeps_numbers_and_primes_of(&self, base: &Signature) -> bool {
+        self.0.lost_primes == base.0.lost_primes && self.keeps_numbers_of(base)
+    }
+
+    /// What is lawful in the declarations, but probably a mistake, oldest first. Those of the base are included.
+    ///
+    /// ```
+    /// use subrow::{Constructor, Signature};
+    ///
+    /// let vector = Constructor::new("vector").covariant("item").below("list");
+    /// let signature = Signature::standard().extend().symbol(vector).build()?;
+    /// let warning = signature.warnings().next().unwrap().to_string();
+    /// assert!(warning.contains("`item` is never compared with `element`"));
+    /// # Ok::<(), subrow::SignatureError>(())
+    /// ```
+    pub fn warnings(&self) -> impl DoubleEndedIterator<Item = &SignatureWarning> + ExactSizeIterator {
+        self.0.warnings.values()
     }
 
     /// The kinds, in the order of their declaration. The first is the kind of ordinary types.
     pub fn kinds(&self) -> impl ExactSizeIterator<Item = &Kind> {
-        self.0.kinds.values().iter()
+        self.0.kinds.values().iter().map(|entry| &entry.kind)
     }
 
     /// The symbols of all kinds, in the order of their declaration.
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = &Symbol> {
-        self.0.symbols.values().iter()
+        self.0.symbols.values().map(|entry| &entry.symbol)
     }
 
     /// The kind of this name.
     pub fn kind(&self, name: &str) -> Option<&Kind> {
-        self.kinds().find(|kind| kind.name() == name)
+        self.0.kind_named(name)
     }
 
     /// The symbol of this name. If several kinds have one, that of the first.
@@ -154,7 +182,7 @@ impl Signature {
 
     /// Whether `symbol` can guard a conditional: a join is above it only if one of its members is.
     pub fn is_prime(&self, symbol: impl AsSymbol) -> bool {
-        symbol.find(self).is_some_and(|symbol| self.0.primes[symbol.id()])
+        symbol.find(self).is_some_and(|symbol| self.can_guard(symbol.id()))
     }
 
     fn same_kind(&self, left: impl AsSymbol, right: impl AsSymbol) -> Option<(SymbolId, SymbolId)> {
@@ -163,26 +191,30 @@ impl Signature {
     }
 
     #[inline]
-    fn witnessed(&self, birth: Birth) -> bool {
-        self.0.lineage.get(birth.step) == Some(&birth.fingerprint)
+    fn counterpart(&self, symbol: &Symbol) -> Option<&Symbol> {
+        self.0.counterpart(symbol)
+    }
+
+    fn kind_counterpart(&self, kind: &Kind) -> Option<&Kind> {
+        self.0.kind_counterpart(kind.id(), kind.identity())
     }
 
     #[inline]
     pub(crate) fn symbol_at(&self, id: SymbolId) -> &Symbol {
-        &self.0.symbols[id]
+        self.0.symbol(id)
     }
 
     #[inline]
     pub(crate) fn kind_at(&self, id: KindId) -> &Kind {
-        &self.0.kinds[id]
+        &self.0.kinds[id].kind
     }
 
     pub(crate) fn named(&self, name: &str) -> &[SymbolId] {
-        self.0.by_name.get(name).map_or(&[], Vec::as_slice)
+        self.0.named(name)
     }
 
     pub(crate) fn named_in(&self, kind: KindId, name: &str) -> Option<SymbolId> {
-        self.named(name).iter().copied().find(|&id| self.kind_of(id) == kind)
+        self.0.named_in(kind, name)
     }
 
     #[inline]
@@ -224,33 +256,89 @@ impl Signature {
 
     #[inline]
     pub(crate) fn leq(&self, lower: SymbolId, upper: SymbolId) -> bool {
-        lower == upper || self.0.order.leq(lower, upper)
+        self.0.leq(lower, upper)
     }
 
     pub(crate) fn lub(&self, left: SymbolId, right: SymbolId) -> SymbolId {
-        self.0.order.join(left, right).unwrap_or_else(|| self.top_of(self.kind_of(left)))
+        self.0.nearest(left, right, Direction::Up)
     }
 
     pub(crate) fn glb(&self, left: SymbolId, right: SymbolId) -> SymbolId {
-        self.0.order.meet(left, right).unwrap_or_else(|| self.bottom_of(self.kind_of(left)))
+        self.0.nearest(left, right, Direction::Down)
+    }
+
+    /// The symbols at or below `bound`, in the order of their numbers. The time is that of listing them.
+    pub(crate) fn symbols_below(&self, bound: SymbolId) -> Vec<SymbolId> {
+        self.0.cone(bound, Direction::Down)
+    }
+
+    /// Likewise those at or above `bound`.
+    pub(crate) fn symbols_above(&self, bound: SymbolId) -> Vec<SymbolId> {
+        self.0.cone(bound, Direction::Up)
+    }
+
+    /// The newest symbol in the lattice of `kind`.
+    #[cfg(feature = "serde")]
+    pub(crate) fn newest_of(&self, kind: KindId) -> SymbolId {
+        self.0.kinds[kind].members.first().copied().unwrap_or(self.top_of(kind))
+    }
+
+    /// The kinds of row parameters, in the order of their first use.
+    pub(crate) fn row_kinds(&self) -> &[KindId] {
+        &self.0.row_kinds
+    }
+
+    /// Whether `symbol` is prime.
+    #[inline]
+    pub(crate) fn can_guard(&self, symbol: SymbolId) -> bool {
+        self.0.kinds[self.kind_of(symbol)].primes.greatest_failing(symbol).is_some()
+    }
+
+    /// The greatest symbol of its kind that is not above `guard`, which must be prime.
+    #[inline]
+    pub(crate) fn greatest_failing(&self, guard: SymbolId) -> SymbolId {
+        self.0.kinds[self.kind_of(guard)].primes.greatest_failing(guard).expect("a guard is prime")
     }
 
     pub(crate) fn primes_of(&self, kind: &Kind) -> Vec<Symbol> {
-        self.symbols().filter(|symbol| symbol.kind() == kind && self.is_prime(*symbol)).cloned().collect()
+        self.0.kinds[kind.id()].primes.iter().map(|prime| self.symbol_at(prime).clone()).collect()
     }
 
-    /// The declarations of each step that built it.
+    /// The step that declared `symbol`.
+    pub(crate) fn step_of(&self, symbol: SymbolId) -> &Step {
+        &self.0.symbols[symbol].step
+    }
+
+    /// The steps, in order.
     #[cfg(feature = "serde")]
-    pub(crate) fn steps(&self) -> impl Iterator<Item = &Declarations> {
-        self.0.steps.iter().map(|step| &**step)
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.0.symbols.iter().filter(|(id, entry)| entry.step.first == *id).map(|(_, entry)| &*entry.step)
     }
 
-    pub(crate) fn aliases(&self) -> &Arena<AliasId, Arc<Alias>> {
+    fn symbols_of(&self, step: &Step) -> impl Iterator<Item = &Symbol> {
+        let entries = (step.first.index()..self.0.symbols.len()).map(|index| &self.0.symbols[SymbolId::new(index)]);
+        entries.take_while(|entry| entry.step.first == step.first).map(|entry| &entry.symbol)
+    }
+
+    /// This signature with one more step, which builds on the steps that start at the sorted symbols `bases`.
+    pub(crate) fn with_step(&self, bases: Arc<[SymbolId]>, declarations: Declarations) -> Result<Self, SignatureError> {
+        let mut tables = Tables::clone(&self.0);
+        tables.add_step(bases, Arc::new(declarations))?;
+        Ok(Self(Arc::new(tables)))
+    }
+
+    /// This signature without its aliases, fields, templates and operators.
+    pub(crate) fn without_syntax(&self) -> Self {
+        let Tables { aliases, alias_names, aliases_digest, syntax, .. } = Tables::new();
+        Self(Arc::new(Tables { aliases, alias_names, aliases_digest, syntax, ..Tables::clone(&self.0) }))
+    }
+
+    pub(crate) fn aliases(&self) -> &Vector<AliasId, Arc<Alias>> {
         &self.0.aliases
     }
 
     pub(crate) fn alias_named(&self, name: &str) -> Option<&Arc<Alias>> {
-        self.0.aliases.values().iter().find(|alias| *alias.name == *name)
+        self.0.alias_names.get(name).map(|&alias| &self.0.aliases[alias])
     }
 
     /// Whether a symbol, an alias or an operator has this name.
@@ -260,7 +348,7 @@ impl Signature {
 
     pub(crate) fn adding_alias(&self, alias: Alias) -> Self {
         let mut tables = Tables::clone(&self.0);
-        tables.aliases.push(Arc::new(alias));
+        tables.add_alias(alias);
         Self(Arc::new(tables))
     }
 }
@@ -273,6 +361,24 @@ pub(crate) fn explain_guard(guard: &Symbol, primes: &[Symbol]) -> String {
         _ => format!("the primes of kind `{kind}` are {}", names.join(", ")),
     };
     format!("`{guard}` is not prime, so it cannot be a guard; {advice}")
+}
+
+impl PartialEq for Signature {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || self.0.symbols.len() == other.0.symbols.len()
+                && self.keeps_numbers_of(other)
+                && self.0.aliases_digest == other.0.aliases_digest
+                && self.has_syntax_of(other)
+    }
+}
+
+impl Eq for Signature {}
+
+impl Hash for Signature {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.last_step().map(|step| step.numbering).hash(state);
+    }
 }
 
 impl std::fmt::Debug for Signature {

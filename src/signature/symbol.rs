@@ -4,7 +4,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Birth, KindId, Signature, SymbolId};
+use super::identity::Identity;
+use super::{KindId, Signature, SymbolId};
 use crate::index::id;
 
 /// How the order of a constructed type follows the order of one of its arguments.
@@ -101,7 +102,7 @@ pub struct Kind(pub(super) Arc<KindData>);
 
 pub(super) struct KindData {
     pub(super) id: KindId,
-    pub(super) birth: Birth,
+    pub(super) identity: Identity,
     pub(super) name: Arc<str>,
     pub(super) bottom: SymbolId,
     pub(super) top: SymbolId,
@@ -146,7 +147,7 @@ pub struct Symbol(pub(super) Arc<SymbolData>);
 
 pub(super) struct SymbolData {
     pub(super) id: SymbolId,
-    pub(super) birth: Birth,
+    pub(super) identity: Identity,
     pub(super) name: Arc<str>,
     pub(super) kind: Kind,
     pub(super) parameters: Vec<Parameter>,
@@ -186,12 +187,6 @@ impl Symbol {
         &self.0.slots
     }
 
-    /// The step of its signature that declared it.
-    #[cfg(feature = "serde")]
-    pub(crate) fn step(&self) -> usize {
-        self.0.birth.step
-    }
-
     pub(crate) fn fixity(&self) -> Fixity {
         self.0.fixity
     }
@@ -214,6 +209,11 @@ pub(crate) fn identifier_length(text: &str) -> usize {
 /// Whether the notation reads `text` as one word.
 pub(crate) fn is_identifier(text: &str) -> bool {
     !text.is_empty() && identifier_length(text) == text.len()
+}
+
+/// Whether `text` is one identifier, or several with `.` or `::` between them.
+pub(crate) fn is_name(text: &str) -> bool {
+    text.split("::").flat_map(|part| part.split('.')).all(is_identifier)
 }
 
 mod sealed {
@@ -263,7 +263,7 @@ impl AsSymbol for (&str, &str) {
 
 /// Gives a handle equality, hashing and printing, and a trait for arguments that are the handle or its name.
 macro_rules! handle {
-    ($handle:ident, $as_handle:ident, $doc:literal, $by_name:ident, $by_id:ident) => {
+    ($handle:ident, $as_handle:ident, $doc:literal, $by_name:ident, $counterpart:ident) => {
         #[doc = $doc]
         pub trait $as_handle: sealed::Sealed {
             #[doc(hidden)]
@@ -285,7 +285,7 @@ macro_rules! handle {
         impl $as_handle for &$handle {
             #[inline]
             fn find<'s>(&self, signature: &'s Signature) -> Option<&'s $handle> {
-                signature.witnessed(self.0.birth).then(|| signature.$by_id(self.id()))
+                signature.$counterpart(self)
             }
         }
 
@@ -295,9 +295,16 @@ macro_rules! handle {
             }
         }
 
+        impl $handle {
+            #[inline]
+            pub(super) fn identity(&self) -> Identity {
+                self.0.identity
+            }
+        }
+
         impl PartialEq for $handle {
             fn eq(&self, other: &Self) -> bool {
-                (self.0.id, self.0.birth) == (other.0.id, other.0.birth)
+                self.identity() == other.identity()
             }
         }
 
@@ -305,7 +312,7 @@ macro_rules! handle {
 
         impl Hash for $handle {
             fn hash<H: Hasher>(&self, state: &mut H) {
-                self.0.id.hash(state);
+                self.identity().hash(state);
             }
         }
 
@@ -331,11 +338,11 @@ macro_rules! handle {
     };
 }
 
-handle!(Kind, AsKind, "A `&Kind`, or its name.", kind, kind_at);
+handle!(Kind, AsKind, "A `&Kind`, or its name.", kind, kind_counterpart);
 handle!(
     Symbol,
     AsSymbol,
     "A `&Symbol`, its name, or the names of its kind and itself: `(\"R\", \"Pre\")`.",
     symbol,
-    symbol_at
+    counterpart
 );

@@ -10,8 +10,8 @@ use crate::index::Arena;
 use crate::scheme::graph::OriginId;
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Scheme, Span, Tree, Ty};
+use crate::signature::Sort;
 use crate::signature::terms::{VarId, VarName};
-use crate::signature::{AsSymbol, Sort};
 
 impl<O: Clone> Solver<O> {
     /// A fresh instance of `scheme` in the current scope. `origin` is the use, and is part of any flow through it.
@@ -35,16 +35,9 @@ impl<O: Clone> Solver<O> {
         Ok(self.eras.handle(root))
     }
 
-    fn knows_symbols_of(&self, scheme: &SchemeData<O>) -> bool {
-        self.signature().is_extension_of(&scheme.signature)
-            || scheme.symbols().all(|symbol| symbol.find(self.signature()).is_some())
-    }
-
     /// Copies a graph and ties it to the enclosing variables. Returns its first root.
     pub(super) fn load(&mut self, scheme: &SchemeData<O>, origin: Option<OriginId>) -> Result<NodeId, Error<O>> {
-        if !self.knows_symbols_of(scheme) {
-            return Err(Misuse::Signature.into());
-        }
+        let scheme = scheme.fitted(self.signature())?;
         let placement = Placement { labels: &scheme.labels, first_origin: self.origins.next_id(), origin };
         self.origins.extend_from_slice(scheme.origins.values());
         self.nodes.clear();
@@ -77,6 +70,7 @@ impl<O: Clone> Solver<O> {
     /// variable such as `'_a` has none; [`Error::Clash`]; [`Error::Limit`].
     pub fn instantiate_tree(&mut self, tree: &Tree, bindings: &[(&str, Ty)], origin: O) -> Result<Ty, Error<O>> {
         let root = self.transaction(|solver| {
+            let tree = &*tree.fitted(solver.signature())?;
             let bound = solver.bind_variables(tree, bindings)?;
             let origin = solver.origins.push(Provenance::At(origin));
             solver.engine.meter.earn(tree.spans.len().max(1));
@@ -85,15 +79,12 @@ impl<O: Clone> Solver<O> {
         Ok(self.eras.handle(root))
     }
 
-    /// The node that `bindings` give each variable of `tree`, once the tree is known to fit the signature.
+    /// The node that `bindings` give each variable of `tree`, which must be [fitted](Tree::fitted).
     pub(super) fn bind_variables(
         &mut self,
         tree: &Tree,
         bindings: &[(&str, Ty)],
     ) -> Result<Arena<VarId, Option<NodeId>>, Misuse> {
-        if !self.signature().is_extension_of(&tree.signature) {
-            return Err(Misuse::Signature);
-        }
         let variables = &tree.terms.vars;
         let mut bound: Arena<VarId, Option<NodeId>> = variables.ids().map(|_| None).collect();
         let mut by_name = FxHashMap::default();

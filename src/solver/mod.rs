@@ -5,6 +5,7 @@
 mod error;
 mod explain;
 mod export;
+pub(crate) mod fitting;
 mod instantiate;
 mod passes;
 pub(crate) mod portable;
@@ -104,20 +105,6 @@ impl<O: Clone> Solver<O> {
     /// Goes on under other limits, with a full budget. After a cancellation, give it a new [`Cancel`](crate::Cancel).
     pub fn set_limits(&mut self, limits: Limits) {
         self.engine.meter.set_limits(limits);
-    }
-
-    /// Goes on under a larger signature, as when the program declares a type. All types and schemes stay valid. A
-    /// rollback does not undo this.
-    ///
-    /// # Errors
-    ///
-    /// [`Misuse::Signature`] unless `signature` [extends](Signature::is_extension_of) the current one.
-    pub fn set_signature(&mut self, signature: &Signature) -> Result<(), Error<O>> {
-        if !signature.is_extension_of(self.signature()) {
-            return Err(Misuse::Signature.into());
-        }
-        self.engine.signature = signature.clone();
-        Ok(())
     }
 
     /// How many steps of work the solver has done. Unlike a time, this is the same in every run.

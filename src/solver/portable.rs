@@ -2,7 +2,7 @@
 
 use super::{Error, Misuse};
 use crate::index::{Arena, Table};
-use crate::limits::Limits;
+use crate::limits::{Limits, Meter};
 use crate::notation::{ParseError, ParseErrorKind, standing};
 use crate::scheme::simplified::Provenance;
 use crate::scheme::{Polarity, Scheme, Tree};
@@ -18,6 +18,8 @@ pub(crate) struct Portable<O> {
     pub(crate) origins: Vec<(usize, PortableOrigin<O>)>,
 }
 
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename = "OriginEntry", rename_all = "lowercase"))]
 pub(crate) enum PortableOrigin<O> {
     At(O),
     Merged(Vec<(String, O)>),
@@ -25,10 +27,16 @@ pub(crate) enum PortableOrigin<O> {
 
 impl<O> Scheme<O> {
     pub(crate) fn portable(&self) -> Result<Portable<&O>, Misuse> {
+        self.portable_in(self.signature())
+    }
+
+    /// Its text is written to be read over `signature`, and uses none of the syntax that a signature can declare.
+    pub(crate) fn portable_in(&self, signature: &Signature) -> Result<Portable<&O>, Misuse> {
         if !self.is_closed() {
             return Err(Misuse::OpenScheme);
         }
-        let standing::Listing { tree, roots, sites } = standing::with_one_root(&self.0);
+        let standing::Listing { tree, roots, sites } =
+            standing::with_one_root(&self.over(&signature.without_syntax())?.0);
         let name = |symbol| self.signature().symbol_at(symbol).name().to_owned();
         let origin = |(constraint, origin)| match &self.0.origins[origin] {
             Provenance::At(origin) => (constraint, PortableOrigin::At(origin)),
@@ -48,14 +56,26 @@ impl<O: Clone> Scheme<O> {
     /// # Errors
     ///
     /// [`Misuse::Incompatible`] if a symbol that the scheme mentions is missing, or has other parameters or another
-    /// place in the order of those symbols; [`Misuse::OpenScheme`]; [`Error::Limit`].
+    /// place in the order of those symbols; [`Misuse::OpenScheme`]; [`Error::Limit`], under the default limits.
     pub fn with_signature(&self, signature: &Signature) -> Result<Self, Error<O>> {
+        self.with_signature_under(signature, &Limits::new())
+    }
+
+    /// Like [`with_signature`](Self::with_signature), under other limits.
+    ///
+    /// # Errors
+    ///
+    /// As for [`with_signature`](Self::with_signature).
+    pub fn with_signature_under(&self, signature: &Signature, limits: &Limits) -> Result<Self, Error<O>> {
+        let mut meter = Meter::new(limits);
+        meter.earn(self.0.graph.weight());
         let mut pairs = Table::<&Symbol, &Symbol>::default();
         for own in self.0.symbols() {
             let differs = || Misuse::Incompatible(own.clone());
             if pairs.contains_key(own) {
                 continue;
             }
+            meter.spend(pairs.len())?;
             let new = signature.symbol_in(own.kind().name(), own.name()).ok_or_else(differs)?;
             let keeps_order = pairs.iter().all(|(&other, &its)| {
                 self.signature().is_below(own, other) == signature.is_below(new, its)
@@ -73,14 +93,24 @@ impl<O: Clone> Scheme<O> {
                 (constraint, PortableOrigin::Merged(parts.into_iter().map(|(name, it)| (name, it.clone())).collect()))
             }
         };
-        Portable { constraints, roots, origins: origins.into_iter().map(owned).collect() }.load(signature)
+        let portable = Portable { constraints, roots, origins: origins.into_iter().map(owned).collect() };
+        portable.load(signature, &unlimited_input(limits))
     }
 }
 
+/// Limits for a text that the library has written, or whose length the caller has already accepted.
+pub(crate) fn unlimited_input(limits: &Limits) -> Limits {
+    limits.clone().with_input_bytes(usize::MAX)
+}
+
 impl<O: Clone> Portable<O> {
-    pub(crate) fn load(self, signature: &Signature) -> Result<Scheme<O>, Error<O>> {
-        let limits = Limits::new().with_input_bytes(usize::MAX);
-        let mut tree = signature.parse_with(&self.constraints, &limits)?;
+    pub(crate) fn load(self, signature: &Signature, limits: &Limits) -> Result<Scheme<O>, Error<O>> {
+        let read = signature.without_syntax().parse_with(&self.constraints, limits);
+        let mut tree = read.map_err(|error| match error.kind() {
+            ParseErrorKind::Limit(limit) => Error::Limit(limit),
+            _ => Error::Parse(error),
+        })?;
+        tree.signature = signature.clone();
         let named = |(term, data): (TermId, &TermData)| match *data {
             TermData::Var(var) if tree.terms.vars[var].sort == crate::signature::Sort::Plain => {
                 Some((tree.terms.vars[var].name.to_string(), term))
@@ -114,7 +144,7 @@ impl<O: Clone> Portable<O> {
             };
             origin_of.insert(term, origins.push(provenance));
         }
-        Ok(tree.close_with(&limits, origins, |term| origin_of.get(&term).copied())?.simplify()?)
+        Ok(tree.close_with(limits, origins, |term| origin_of.get(&term).copied())?.simplify()?)
     }
 }
 

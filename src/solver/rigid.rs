@@ -125,13 +125,14 @@ impl<O: Clone> Solver<O> {
         mut origin: impl FnMut(Term<'_>) -> O,
     ) -> Result<WrittenType, Error<O>> {
         let loaded = self.transaction(|solver| {
-            let given = solver.bind_variables(tree, bindings)?;
+            let fitted = tree.fitted(solver.signature())?;
+            let given = solver.bind_variables(&fitted, bindings)?;
             solver.engine.meter.earn(tree.terms.data.len());
             let Self { engine, origins, .. } = solver;
             let own: crate::index::Arena<_, _> =
                 tree.terms.data.ids().map(|term| origins.push(Provenance::At(origin(tree.term(term))))).collect();
             let variables = if quantifier == Quantifier::ForAll { Variables::Rigid } else { Variables::Flexible };
-            Ok(engine.load_written(tree, &given, variables, |term| Some(own[term]))?)
+            Ok(engine.load_written(&fitted, &given, variables, |term| Some(own[term]))?)
         })?;
         let named = tree.terms.vars.iter().filter_map(|(var, data)| {
             let name = data.name.to_string().strip_prefix('\'')?.to_owned();

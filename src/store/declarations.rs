@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::signature::{Constructor, Parameter, Signature, SignatureBuilder, SignatureError, Sort, Variance};
+use crate::signature::{Constructor, KindDeclaration, Parameter, Sort, Variance};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -79,26 +79,25 @@ impl ParameterEntry {
     }
 }
 
+impl From<&KindDeclaration> for KindEntry<String> {
+    fn from(kind: &KindDeclaration) -> Self {
+        Self { name: kind.name.to_string(), bottom: kind.bottom.to_string(), top: kind.top.to_string() }
+    }
+}
+
+impl KindEntry<String> {
+    pub(super) fn declaration(&self) -> KindDeclaration {
+        let [name, bottom, top] = [&self.name, &self.bottom, &self.top].map(|name| name.as_str().into());
+        KindDeclaration { name, bottom, top }
+    }
+}
+
 impl<Name: Borrow<str>> SymbolEntry<Name> {
-    fn declaration(&self) -> Constructor {
+    pub(super) fn declaration(&self) -> Constructor {
         let symbol = self.kind.iter().fold(Constructor::new(self.name.borrow()), |it, kind| it.of_kind(kind));
         let symbol = self.parameters.iter().map(ParameterEntry::declaration).fold(symbol, Constructor::parameter);
         let symbol = self.below.iter().fold(symbol, |it, upper| it.below(upper));
         let symbol = self.above.iter().fold(symbol, |it, lower| it.above(lower));
         if self.prefix { symbol.prefix() } else { symbol }
     }
-}
-
-pub(super) fn start(base: Option<&Base>) -> SignatureBuilder {
-    base.map_or_else(Signature::builder, |Base::Standard| Signature::standard().extend())
-}
-
-pub(super) fn declare<Name: Borrow<str>>(
-    builder: SignatureBuilder,
-    kinds: &[KindEntry<Name>],
-    symbols: &[SymbolEntry<Name>],
-) -> Result<Signature, SignatureError> {
-    let builder =
-        kinds.iter().fold(builder, |it, kind| it.kind(kind.name.borrow(), kind.bottom.borrow(), kind.top.borrow()));
-    symbols.iter().map(SymbolEntry::declaration).fold(builder, SignatureBuilder::symbol).build()
 }

@@ -7,10 +7,10 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry, declare, start};
+use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry};
 use super::syntax::{FieldsEntry, SyntaxEntry, TemplateEntry};
 use super::version::Version;
-use crate::signature::{Signature, SignatureError};
+use crate::signature::{Part, Signature, SignatureError};
 
 /// What is read first, so that a newer file is refused for its version and not for a key that it adds.
 #[derive(Deserialize)]
@@ -26,6 +26,8 @@ struct File {
     _version: Version,
     extends: Option<Base>,
     #[serde(default)]
+    include: Vec<Part>,
+    #[serde(default)]
     kind: Vec<KindEntry<Spanned<String>>>,
     #[serde(default)]
     symbol: Vec<SymbolEntry<Spanned<String>>>,
@@ -40,6 +42,20 @@ struct File {
 }
 
 impl File {
+    fn declare_symbols(&self) -> Result<Signature, SignatureError> {
+        let mut builder = match self.extends {
+            Some(Base::Standard) => Signature::standard().extend(),
+            None => Signature::builder(),
+        };
+        for KindEntry { name, bottom, top } in &self.kind {
+            builder = builder.kind(name.get_ref(), bottom.get_ref(), top.get_ref());
+        }
+        for symbol in &self.symbol {
+            builder = builder.symbol(symbol.declaration());
+        }
+        self.include.iter().fold(builder, |builder, &part| builder.include(part)).build()
+    }
+
     /// The signature, or the error with the place of the last declaration of a name that it blames.
     fn build(self) -> Result<Signature, (SignatureError, Option<Range<usize>>)> {
         let locate = |error: SignatureError, names: &[&Spanned<String>]| {
@@ -49,8 +65,7 @@ impl File {
         };
         let kinds = self.kind.iter().flat_map(|kind| [&kind.name, &kind.bottom, &kind.top]);
         let names: Vec<_> = kinds.chain(self.symbol.iter().map(|it| &it.name)).collect();
-        let signature =
-            declare(start(self.extends.as_ref()), &self.kind, &self.symbol).map_err(|error| locate(error, &names))?;
+        let signature = self.declare_symbols().map_err(|error| locate(error, &names))?;
         let syntax = SyntaxEntry { fields: self.fields, templates: self.template, operators: self.operator };
         let mut names: Vec<_> = syntax.fields.iter().map(|it| &it.kind).collect();
         names.extend(self.alias.iter().chain(&syntax.operators).map(|it| &it.name));

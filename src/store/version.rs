@@ -1,27 +1,30 @@
-//! The version of the stored formats. It is the first field, so a newer value is refused before it is misread.
+//! The versions of the stored formats. Each is the first field, so a newer value is refused before it is misread.
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize};
 
-const CURRENT: u64 = 1;
+/// A version from 1 to `NEWEST`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(transparent)]
+pub(super) struct Version<const NEWEST: u64 = 1>(u64);
 
-/// A version that this library reads. It is written as the current one.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Version;
+impl<const NEWEST: u64> Version<NEWEST> {
+    pub(super) const FIRST: Self = Self(1);
+    pub(super) const NEWEST: Self = Self(NEWEST);
+}
 
-impl Serialize for Version {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_u64(CURRENT)
+impl<const NEWEST: u64> Default for Version<NEWEST> {
+    fn default() -> Self {
+        Self::FIRST
     }
 }
 
-impl<'de> Deserialize<'de> for Version {
+impl<'de, const NEWEST: u64> Deserialize<'de> for Version<NEWEST> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        match u64::deserialize(deserializer)? {
-            CURRENT => Ok(Self),
-            other => {
-                let message = format!("the format has version {other}, and this library reads version {CURRENT}");
-                Err(serde::de::Error::custom(message))
-            }
+        let version = u64::deserialize(deserializer)?;
+        if (1..=NEWEST).contains(&version) {
+            return Ok(Self(version));
         }
+        let known = if NEWEST == 1 { "version 1".to_owned() } else { format!("versions 1 to {NEWEST}") };
+        Err(serde::de::Error::custom(format!("the format has version {version}, and this library reads {known}")))
     }
 }

@@ -76,10 +76,13 @@ impl<O: Clone> Solver<O> {
             return Err(Error::from(Misuse::OpenScheme).into());
         } else if ![inferred, annotation].iter().all(|scheme| self.signature().is_extension_of(scheme.signature())) {
             return Err(Error::from(Misuse::Signature).into());
-        } else if inferred.is_same_as(annotation) {
+        }
+        let general = inferred.over(self.signature()).map_err(Error::from)?;
+        let specific = annotation.over(self.signature()).map_err(Error::from)?;
+        if general.is_same_as(&specific) {
             return Ok(());
         }
-        let (general, specific) = (inferred.readable(Style::Constraints), annotation.readable(Style::Constraints));
+        let (general, specific) = (general.readable(Style::Constraints), specific.readable(Style::Constraints));
         let mut meter = Meter::new(self.limits());
         let mut pair = Pair::new(&general, &specific, &mut meter)?;
         match pair.decide()? {

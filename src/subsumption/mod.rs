@@ -17,6 +17,7 @@ use crate::limits::{Limits, Meter};
 use crate::model::{Ground, Node};
 use crate::notation::Style;
 use crate::scheme::Scheme;
+use crate::solver::fitting::larger;
 use crate::solver::{Error, Misuse};
 pub use annotation::AnnotationError;
 pub(crate) use pair::Pair;
@@ -54,16 +55,17 @@ impl<O> Scheme<O> {
     /// # Errors
     ///
     /// [`Error::Misuse`] unless both schemes [are closed](Self::is_closed) and the signature of one extends the
-    /// other's; [`Error::Limit`].
+    /// other's, with each guard still prime; [`Error::Limit`].
     pub fn subsumes<P>(&self, other: &Scheme<P>, limits: &Limits) -> Result<Subsumption, Error> {
         if !self.is_closed() || !other.is_closed() {
             return Err(Misuse::OpenScheme.into());
         }
-        pair::larger(self.signature(), other.signature())?;
-        if self.is_same_as(other) {
+        let signature = larger(self.signature(), other.signature())?;
+        let (general, specific) = (self.over(signature)?, other.over(signature)?);
+        if general.is_same_as(&specific) {
             return Ok(Subsumption::Yes);
         }
-        let (general, specific) = (self.readable(Style::Constraints), other.readable(Style::Constraints));
+        let (general, specific) = (general.readable(Style::Constraints), specific.readable(Style::Constraints));
         Ok(Pair::new(&general, &specific, &mut Meter::new(limits))?.decide()?)
     }
 
@@ -82,8 +84,8 @@ impl<O> Scheme<O> {
         if !self.is_closed() {
             return Err(Misuse::OpenScheme.into());
         }
-        let signature = pair::larger(self.signature(), ground.signature())?;
-        let (tree, mut meter) = (self.readable(Style::Constraints), Meter::new(limits));
+        let signature = larger(self.signature(), ground.signature())?;
+        let (tree, mut meter) = (self.over(signature)?.readable(Style::Constraints), Meter::new(limits));
         meter.earn(tree.terms.data.len() + ground.graph.nodes.values().iter().flat_map(Node::children).count() + 1);
         Ok(pair::contains(signature, &tree, ground, &mut meter)?)
     }

@@ -10,7 +10,8 @@ use crate::model::Ground;
 use crate::scheme::Tree;
 use crate::signature::terms::VarName;
 use crate::signature::{KindId, Label, Signature};
-use crate::solver::{Error, Misuse, Solver};
+use crate::solver::fitting::larger;
+use crate::solver::{Error, Solver};
 
 /// The longest path that each round keeps. Schemes without conditionals need none.
 const MEMORIES: [usize; 3] = [0, 1, 3];
@@ -94,12 +95,6 @@ impl<'p> Pair<'p> {
         }
         Ok(None)
     }
-}
-
-/// The one of two signatures that extends the other.
-pub(super) fn larger<'s>(left: &'s Signature, right: &'s Signature) -> Result<&'s Signature, Misuse> {
-    let ordered = [(left, right), (right, left)].into_iter().find(|(larger, smaller)| larger.is_extension_of(smaller));
-    ordered.map(|(larger, _)| larger).ok_or(Misuse::Signature)
 }
 
 /// Def. 14, by one closure in the engine. Enclosing variables are taken as quantified.

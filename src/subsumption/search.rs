@@ -178,9 +178,10 @@ impl<'s, 'm> Search<'s, 'm> {
             return self.compare(id, fact, lower, self.head(lower));
         };
         let signature = &self.general.signature;
-        self.worlds.meter.spend(signature.symbols().len())?;
-        for symbol in signature.symbols().map(|symbol| symbol.id()) {
-            if signature.leq(symbol, view.head) && !signature.is_bottom(symbol) {
+        let symbols = signature.symbols_below(view.head);
+        self.worlds.meter.spend(symbols.len())?;
+        for symbol in symbols {
+            if !signature.is_bottom(symbol) {
                 let case = Fact { claim: fact.claim.clone(), given: view.assume(self.worlds, symbol, &fact.given) };
                 if !self.worlds.assuming(&case.given)?.is_empty {
                     let input = self.view(&fact.claim.lower, &case.given, Polarity::Negative)?;

@@ -29,9 +29,8 @@ pub(super) fn symbols(signature: &Signature, agenda: &Agenda, failure: Failure) 
     else {
         return vec![None];
     };
-    let all = signature.symbols().map(|symbol| symbol.id());
-    let failing =
-        all.filter(|&symbol| symbol != small && signature.leq(symbol, small) && !signature.leq(symbol, large));
+    let below = signature.symbols_below(small).into_iter();
+    let failing = below.filter(|&symbol| symbol != small && !signature.leq(symbol, large));
     failing.take(ALTERNATIVES).chain([small]).map(Some).collect()
 }
 

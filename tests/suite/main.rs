@@ -14,6 +14,7 @@ mod evaluation;
 mod flags;
 #[cfg(all(feature = "testing", feature = "lang"))]
 mod generators;
+mod growth;
 #[cfg(feature = "lang")]
 mod inference;
 #[cfg(feature = "testing")]
@@ -21,6 +22,7 @@ mod laws;
 mod limits;
 #[cfg(feature = "testing")]
 mod model;
+mod modules;
 mod passes;
 mod public_api;
 mod reading;

@@ -79,10 +79,6 @@ fn an_extension_may_not_change_its_base() {
     assert_eq!(refusal(standard(), [new("t").above("int").above("bool")]), change("join"));
     assert_eq!(refusal(standard(), [new("t").below("int").below("bool")]), change("meet"));
     assert_eq!(refusal(standard(), [new("t").above("int").below("bool")]), change("order"));
-    assert_eq!(
-        refusal(standard(), [new("T").of_kind("V")]),
-        "with `T`, the existing symbol `Any` would no longer be prime"
-    );
 }
 
 #[test]

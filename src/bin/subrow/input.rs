@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use subrow::Signature;
@@ -31,8 +31,13 @@ pub fn argument(name: &str, text: &OsStr, common: &Common) -> Result<Source, Fai
 pub fn signature(common: &Common) -> Result<Signature, Failure> {
     let Some(path) = &common.signature else { return Ok(Signature::standard()) };
     let source = read(path, common)?;
-    Signature::from_toml(source.text())
-        .map_err(|error| Failure::call("signature", format!("{}: {error}", source.name())))
+    let signature = Signature::from_toml(source.text())
+        .map_err(|error| Failure::call("signature", format!("{}: {error}", source.name())))?;
+    for warning in signature.warnings() {
+        // Standard output has one line for each name, in JSON too. The results still count if nobody reads this.
+        let _ = writeln!(io::stderr(), "warning[signature]: {}: {warning}", source.name().escape_debug());
+    }
+    Ok(signature)
 }
 
 impl Input {

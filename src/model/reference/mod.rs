@@ -14,6 +14,7 @@ use crate::limits::Limit;
 use crate::scheme::{Polarity, Tree};
 use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{KindId, Label, Slot, Sort, SymbolId};
+use crate::solver::fitting::larger;
 use crate::stack::deeper;
 use closure::{Closure, Fact, Form, Type};
 
@@ -89,10 +90,13 @@ impl ReferenceSolver {
         if labels.clone().any(|label| self.labels.binary_search(label).is_err()) {
             return Self::over(&self.tree, labels).contains(ground);
         }
+        let own = &self.closure.signature;
+        let Some(signature) = larger(ground.signature(), own).ok().and_then(|it| own.grown_to(it).ok()) else {
+            return false;
+        };
+        let ground = &ground.over(&signature);
         let mut closure = self.closure.clone();
-        if ground.signature().is_extension_of(&closure.signature) {
-            closure.signature = ground.signature().clone();
-        }
+        closure.signature = signature;
         // Ground constants (Def. 17) are terms whose arguments are ground constants.
         let first = closure.forms.len();
         for node in ground.graph.nodes.values() {
@@ -103,9 +107,7 @@ impl ReferenceSolver {
             closure.make(Form::Term(node.symbol, arguments.collect()));
         }
         closure.add(Fact::Below(self.root, Type::new(first + ground.root.index())));
-        closure.signature.is_extension_of(ground.signature())
-            && self.tree.root().kind() == ground.kind()
-            && closure.close()
+        self.tree.root().kind() == ground.kind() && closure.close()
     }
 
     /// How many plain types stand for one of `sort`.

@@ -147,7 +147,9 @@ fn kind_error(tree: &Tree, Conflict { found, expected }: &Conflict, roles: &Tabl
     let is_wrapper = |it: &&Symbol| {
         expected.1 == [it.kind_id()] && matches!(it.slots(), [slot] if found.1 == [slot.kind] && it.lifts())
     };
-    let example = tree.signature.symbols().filter(is_wrapper).find(|it| it.fixity() == Fixity::Prefix);
+    let candidates = expected.1.iter().flat_map(|&kind| tree.signature.symbols_below(tree.signature.top_of(kind)));
+    let example =
+        candidates.map(|it| tree.signature.symbol_at(it)).filter(is_wrapper).find(|it| it.fixity() == Fixity::Prefix);
     let message = match example {
         Some(wrapper) if tree.presentation.notation == Notation::Standard => {
             format!("{message}, such as `{wrapper} …`")

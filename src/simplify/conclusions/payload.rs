@@ -15,9 +15,7 @@ const FARTHEST: usize = 256;
 
 /// The greatest symbol that is below `bound` and fails `guard`. It exists because the guard is prime.
 pub(super) fn greatest_failing(signature: &Signature, guard: SymbolId, bound: SymbolId) -> SymbolId {
-    let below = signature.symbols().map(|symbol| symbol.id()).filter(|&symbol| signature.leq(symbol, bound));
-    let failing = below.filter(|&symbol| !signature.leq(guard, symbol));
-    failing.fold(signature.bottom_of(signature.kind_of(guard)), |joined, symbol| signature.lub(joined, symbol))
+    signature.glb(signature.greatest_failing(guard), bound)
 }
 
 /// The dominators of a graph in which each state is two nodes: itself, and below it its bound.

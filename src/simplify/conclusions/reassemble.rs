@@ -90,7 +90,7 @@ impl Rewriter<'_> {
     /// Whether, for each symbol that `subject` can have, the parts that it fires are together the subject.
     fn add_up(&self, subject: StateId, mirrors: &[Mirror]) -> bool {
         let (signature, bound) = (self.signature, self.old.symbol(self.signature, subject));
-        signature.symbols().map(|symbol| symbol.id()).filter(|&symbol| signature.leq(symbol, bound)).all(|symbol| {
+        signature.symbols_below(bound).into_iter().all(|symbol| {
             let fired = mirrors.iter().filter(|mirror| signature.leq(mirror.conditional.guard, symbol));
             let parts = fired.filter_map(|mirror| if mirror.subject { Some(symbol) } else { mirror.bound });
             parts.fold(signature.bottom_of(signature.kind_of(bound)), |joined, part| signature.lub(joined, part))
