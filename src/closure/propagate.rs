@@ -216,10 +216,21 @@ impl Engine {
         if self.is_unknown(greatest) {
             self.supply_unknown(guard.upper, Sort::Plain);
         } else if self.head(greatest).is_none_or(|(symbol, _)| self.signature.leq(guard.symbol, symbol)) {
-            self.guards[id].fired = true;
-            self.changes.push(Change::Fired(id));
-            self.add_edge(guard.lower, guard.upper, Across::SameLabel, Reason::Fired(id, term));
+            self.fire(id, Reason::Fired(id, term));
         }
+    }
+
+    /// Adds the conclusion of a conditional, whether its guard holds or not.
+    pub(crate) fn conclude(&mut self, id: GuardId) {
+        if !self.guards[id].fired {
+            self.fire(id, self.guards[id].reason);
+        }
+    }
+
+    fn fire(&mut self, id: GuardId, reason: Reason) {
+        self.guards[id].fired = true;
+        self.changes.push(Change::Fired(id));
+        self.add_edge(self.guards[id].lower, self.guards[id].upper, Across::SameLabel, reason);
     }
 
     /// Def. 18.

@@ -1,6 +1,7 @@
 //! What is wrong with a program, as data: a code, a message, the places involved, and notes.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::Span;
 use crate::limits::Limit;
@@ -85,11 +86,12 @@ pub struct Diagnostic {
     /// The first is the primary one.
     pub(super) labels: Vec<(Span, String)>,
     notes: Vec<String>,
+    others: Option<Arc<[Diagnostic]>>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
-        Self { code, message: printable(message.into()), labels: Vec::new(), notes: Vec::new() }
+        Self { code, message: printable(message.into()), labels: Vec::new(), notes: Vec::new(), others: None }
     }
 
     pub(crate) fn limit(limit: Limit) -> Self {
@@ -112,6 +114,16 @@ impl Diagnostic {
     pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(printable(note.into()));
         self
+    }
+
+    #[must_use]
+    pub(crate) fn with_others(self, others: impl ExactSizeIterator<Item = Self>) -> Self {
+        Self { others: (others.len() > 0).then(|| others.collect()), ..self }
+    }
+
+    /// The further errors of the same item, if [all were asked for](super::Checker::with_all_errors).
+    pub fn others(&self) -> &[Self] {
+        self.others.as_deref().unwrap_or_default()
     }
 
     /// The class of the error.

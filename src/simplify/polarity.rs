@@ -95,6 +95,11 @@ impl Polarities {
         }
     }
 
+    /// Whether `node` has `polarity`, or lies among the bounds of a node that has.
+    pub(crate) fn is_reached(&self, node: NodeId, polarity: Polarity) -> bool {
+        self.walked.contains(self.bit(node, polarity))
+    }
+
     #[inline]
     pub(crate) fn has(&self, node: NodeId, polarity: Polarity) -> bool {
         self.marked.contains(self.bit(node, polarity))

@@ -1,5 +1,7 @@
 //! Scopes, and generalization with simplification. See `spec/scopes.md`.
 
+mod rigid_conclusions;
+
 use super::export::Tables;
 use super::stand_ins::StandIn;
 use super::transaction::Checkpoint;
@@ -138,6 +140,10 @@ impl<O: Clone> Solver<O> {
         let (roots, stand_ins) = (self.roots(roots)?, self.stand_ins(self.scope().imports));
         let locals: Vec<NodeId> = stand_ins.iter().map(|stand_in| stand_in.local).collect();
         let region = Region { first: self.first_local(), roots: &roots, stand_ins: &locals };
+        if check && self.engine.has_rigids_since(region.first) {
+            rigid_conclusions::conclude(&mut self.engine, region)?;
+            self.close_for_collection()?;
+        }
         let Self { engine, simplifier, graph, .. } = self;
         let mut meter = engine.meter.clone();
         simplifier.merges.clear();

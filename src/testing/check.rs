@@ -39,6 +39,16 @@ pub enum Law {
     Rollback,
     /// `Yes` is never refuted by a ground type, and each `No` has a true witness.
     Subsumption,
+    /// Tolerant solving finds a clash exactly when strict solving does, and else gives the same scheme.
+    Tolerance,
+    /// If a scheme gives no clash below another whose variables are rigid, it is at least as general.
+    Rigidity,
+    /// Putting `unknown` in the place of a part of a program adds no error.
+    #[cfg(feature = "lang")]
+    Unknown,
+    /// A program that is dense in annotations and ascriptions, and is accepted, never hits a run-time type error.
+    #[cfg(feature = "lang")]
+    Annotations,
 }
 
 impl Law {
@@ -54,6 +64,12 @@ impl Law {
         Self::Inlining,
         Self::Rollback,
         Self::Subsumption,
+        Self::Tolerance,
+        Self::Rigidity,
+        #[cfg(feature = "lang")]
+        Self::Unknown,
+        #[cfg(feature = "lang")]
+        Self::Annotations,
     ];
 
     /// Sets the law's cases apart from those of the others. Unlike the discriminant, it is the same under all features.
@@ -69,6 +85,12 @@ impl Law {
             Self::Inlining => 5,
             Self::Rollback => 6,
             Self::Subsumption => 7,
+            Self::Tolerance => 150,
+            Self::Rigidity => 151,
+            #[cfg(feature = "lang")]
+            Self::Unknown => 152,
+            #[cfg(feature = "lang")]
+            Self::Annotations => 153,
         }
     }
 }
@@ -154,6 +176,12 @@ impl LawCheck {
             Law::Inlining => self.run_property(law, &laws::INLINING),
             Law::Rollback => self.run_property(law, &laws::ROLLBACK),
             Law::Subsumption => self.run_property(law, &laws::SUBSUMPTION),
+            Law::Tolerance => self.run_property(law, &laws::TOLERANCE),
+            Law::Rigidity => self.run_property(law, &laws::RIGIDITY),
+            #[cfg(feature = "lang")]
+            Law::Unknown => self.run_property(law, &laws::UNKNOWN),
+            #[cfg(feature = "lang")]
+            Law::Annotations => self.run_property(law, &laws::ANNOTATIONS),
         }
     }
 

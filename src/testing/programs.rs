@@ -3,6 +3,8 @@
 //! Generation aims at a rough shape for each expression and sometimes misses on purpose, so that many programs are
 //! accepted, many are not, and most of those that are not would go wrong at run time. No name is bound twice.
 
+mod annotated;
+
 use std::fmt;
 
 use quickcheck::{Arbitrary, Gen};
@@ -27,7 +29,7 @@ enum Form {
 impl Arbitrary for Expression {
     fn arbitrary(dice: &mut Gen) -> Self {
         let depth = 1 + dice.below(dice.size() / 30 + 1);
-        Self(Writer { dice, scope: Vec::new(), names: 0, annotates: true }.form(Aim::Any, depth))
+        Self(Writer { dice, scope: Vec::new(), names: 0, annotates: Annotates::Sometimes }.form(Aim::Any, depth))
     }
 
     fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
@@ -44,8 +46,13 @@ impl Expression {
     pub(super) fn with_let(dice: &mut Gen) -> Self {
         let (count, depth) = (dice.below(4), 1 + dice.below(2));
         let scope = (1..=count).map(|name| (name, Aim::Any)).collect();
-        let body = Writer { dice, scope, names: count, annotates: false }.binding(Aim::Any, depth);
+        let body = Writer { dice, scope, names: count, annotates: Annotates::Never }.binding(Aim::Any, depth);
         Self((1..=count).rfold(body, |body, name| text(format!("(fun x{name} -> $)"), [body])))
+    }
+
+    /// For each part, the expression with `unknown` in its place.
+    pub(super) fn with_unknown_part(&self) -> Vec<Self> {
+        self.0.rewrites(&|_| vec![text("unknown", [])]).into_iter().map(Self).collect()
     }
 
     /// For each `let` whose name occurs, the expression with that definition put in place of the name.
@@ -172,11 +179,18 @@ const ANNOTATIONS: [(&str, Aim, Aim); 7] = [
     ("[a: 'f] -> 'c where 'f <= Pre top and Pre <= 'f ? int <= 'c", Aim::Variant, Aim::Int),
 ];
 
+#[derive(Clone, Copy, PartialEq)]
+enum Annotates {
+    Never,
+    Sometimes,
+    Often,
+}
+
 struct Writer<'w> {
     dice: &'w mut Gen,
     scope: Vec<(usize, Aim)>,
     names: usize,
-    annotates: bool,
+    annotates: Annotates,
 }
 
 impl Writer<'_> {
@@ -197,6 +211,9 @@ impl Writer<'_> {
     }
 
     fn form(&mut self, aim: Aim, depth: usize) -> Form {
+        if self.annotates == Annotates::Often && depth > 0 && self.dice.chance(25) {
+            return self.annotated(aim, depth - 1);
+        }
         let aim = if self.dice.chance(3) { Aim::Any } else { aim };
         let fits = |own: Aim| aim == own || aim == Aim::Any || own == Aim::Any;
         let name = self.dice.pick(self.scope.iter().filter(|&&(_, own)| fits(own)));
@@ -257,7 +274,7 @@ impl Writer<'_> {
 
     fn elimination(&mut self, aim: Aim, depth: usize) -> Form {
         let (label, first, second) = (self.label(), self.name(), self.name());
-        match self.dice.below(if self.annotates { 27 } else { 24 }) {
+        match self.dice.below(if self.annotates == Annotates::Never { 24 } else { 27 }) {
             0..4 => self.binding(aim, depth),
             4..8 => self.fill("($ $)", [Aim::Function, Aim::Any], depth),
             8 | 9 => {

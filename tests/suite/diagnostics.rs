@@ -39,5 +39,5 @@ diagnostics! {
     missing_in: "let f x =\n\tlet y = x\n\ty + 1 ;;",
     long_line: format!("let r = {{a = true; {}}}.a + 1", (0..500).map(|i| format!("f{i} = {i}; ")).collect::<String>()),
     annotation_too_general: "let f : 'a -> 'a = fun x -> x + 1",
-    annotation_escapes: "let f y = let g : 'a -> 'a = fun x -> y x in g",
+    annotation_escapes: "let f y = let g : 'a -> 'a = fun x -> y in g\nlet n = f 5",
 }

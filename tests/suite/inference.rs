@@ -57,7 +57,8 @@ fn annotations_are_checked_in_any_scope() {
         ("let n = 1 in let f : 'a -> 'a * int = fun x -> x, n in f ()", Ok("unit * int")),
         ("let f : 'a -> 'a = succ in f", Err(Code::Annotation)),
         ("let n : int = true in n", Err(Code::Annotation)),
-        ("fun y -> let f : 'a -> 'a = fun x -> y x in f", Err(Code::Annotation)),
+        ("fun y -> let f : 'a -> 'a = fun x -> y x in f", Ok("(top -> bot) -> 'a -> 'a")),
+        ("(fun y -> let f : 'a -> 'a = fun x -> y x in f) succ", Err(Code::Annotation)),
         ("let n : int where int <= bool = 1 in n", Err(Code::Clash)),
         ("let n : Pre int -> int = 1 in n", Err(Code::Kind)),
     ]);

@@ -74,6 +74,16 @@ fn subsumption_is_never_refuted() {
     assert!(reach.share(Event::Undecided) <= 0.02, "{reach}");
 }
 
+#[test]
+fn tolerant_solving_clashes_when_strict_solving_does() {
+    check(Law::Tolerance, 3000, &[(Event::Satisfiable, 30.0), (Event::Clashes, 25.0)]);
+}
+
+#[test]
+fn rigid_variables_prove_only_what_is_true() {
+    check(Law::Rigidity, 2000, &[(Event::Subsumes, 25.0), (Event::DoesNotSubsume, 25.0)]);
+}
+
 /// Once its searches have run long, collection takes shortcuts. No generated scheme is large enough for that alone.
 #[test]
 fn shortcuts_keep_the_denotation() {

@@ -19,13 +19,16 @@ pub fn simplify(options: &Simplify, common: &Common, report: &mut Report) -> Res
 pub fn infer(options: &Infer, common: &Common, report: &mut Report) -> Result<(), Failure> {
     let source = options.passes.input.source(common)?;
     let program = options.passes.input.parse(&source, Program::parse_expression)?;
-    let configure = if options.no_simplify { Checker::without_simplification } else { std::convert::identity };
+    let configure = |checker| {
+        let checker = if options.no_simplify { Checker::without_simplification(checker) } else { checker };
+        if options.all_errors { checker.with_all_errors() } else { checker }
+    };
     check(&program, configure, &options.passes, common, report)
 }
 
 fn check<'p>(
     program: &'p Program<'p>,
-    configure: fn(Checker<'p>) -> Checker<'p>,
+    configure: impl FnOnce(Checker<'p>) -> Checker<'p>,
     options: &Simplify,
     common: &Common,
     report: &mut Report,

@@ -23,6 +23,7 @@ fn main() -> ExitCode {
         Err(status) => return status,
     };
     let mut report = Report::new(&common);
+    report.lists_errors = matches!(&command, Command::Infer(options) if options.all_errors);
     let done = match &command {
         Command::Simplify(options) => check::simplify(options, &common, &mut report),
         Command::Infer(options) if options.system != System::Src => compare::infer(options, &common, &mut report),

@@ -113,6 +113,9 @@ pub struct Infer {
     /// Copy all the constraints of a top-level definition at each use, to see what simplification buys
     #[arg(long, conflicts_with_all = ["until", "trace"])]
     pub no_simplify: bool,
+    /// Report every fault of an item, and bind it to what is known of its type
+    #[arg(long)]
+    pub all_errors: bool,
     /// The type system
     #[arg(long, default_value_t, value_parser = system_parser())]
     pub system: System,

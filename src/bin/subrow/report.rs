@@ -72,6 +72,8 @@ pub struct Line<'a> {
     pub trace: Vec<JsonStage>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<JsonError<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub errors: Vec<JsonError<'a>>,
 }
 
 #[derive(Debug, Serialize)]
@@ -121,6 +123,8 @@ pub struct Report {
     pub out: BufWriter<StdoutLock<'static>>,
     /// The columns that a scheme is wrapped to.
     pub width: usize,
+    /// Whether JSON has `errors` beside `error`.
+    pub lists_errors: bool,
     json: bool,
     color: bool,
     status: Status,
@@ -138,6 +142,7 @@ impl Report {
         Self {
             out: BufWriter::with_capacity(1 << 16, io::stdout().lock()),
             width: width.unwrap_or(if io::stdout().is_terminal() { 80 } else { usize::MAX }),
+            lists_errors: false,
             json: format == Format::Json,
             color: color == ColorChoice::Always || color == ColorChoice::Auto && io::stderr().is_terminal() && wanted(),
             status: Status::Accepted,
@@ -156,12 +161,18 @@ impl Report {
 
     /// Reports the error of a name, or of the whole file.
     pub fn reject(&mut self, name: Option<&str>, source: &Source, error: Diagnostic) -> io::Result<()> {
-        self.raise(error.code().into());
+        let all = || std::iter::once(&error).chain(error.others());
+        for each in all() {
+            self.raise(each.code().into());
+        }
         if self.json {
-            return self.json(&Line { name, error: Some(JsonError::new(source, &error)), ..Line::default() });
+            let errors = all().filter(|_| self.lists_errors).map(|each| JsonError::new(source, each)).collect();
+            return self.json(&Line { name, error: Some(JsonError::new(source, &error)), errors, ..Line::default() });
         }
         if self.last_shown.as_ref() != Some(&error) {
-            self.complain(&(error.render(source, if self.color { Color::Ansi } else { Color::Plain }) + "\n"))?;
+            for each in all() {
+                self.complain(&(each.render(source, if self.color { Color::Ansi } else { Color::Plain }) + "\n"))?;
+            }
             self.last_shown = Some(error);
         }
         Ok(())

@@ -7,7 +7,7 @@ use super::Stop;
 use super::resolve::{Address, resolve};
 use super::value::{Env, Heap, Value};
 use crate::index::{Arena, Run};
-use crate::lang::syntax::{Case, Expr, ExprId, Head, Item, ItemKind, Operator, Pattern, PatternId};
+use crate::lang::syntax::{Case, Expr, ExprId, Head, Item, ItemKind, Name, Operator, Pattern, PatternId};
 use crate::lang::{Program, Span};
 
 /// The bytes that the heap and the stacks may take together.
@@ -160,6 +160,7 @@ impl<'p> Machine<'p> {
         let program = self.program;
         let value = match program[expr] {
             Expr::Var(name) => match self.addresses[expr] {
+                Address::Outside if name == Name::UNKNOWN => Ok(Value::Missing),
                 Address::Outside => Ok(Value::Builtin(name.builtin().ok_or(Stop::Unbound(name))?)),
                 Address::Global(number) => Ok(self.globals[number as usize]),
                 Address::Local(depth) => Ok(*self.heap.variable(env, depth)),
@@ -199,7 +200,7 @@ impl<'p> Machine<'p> {
                 let value = self.pop();
                 return Ok(Control::Evaluate(body, self.bind(env, pattern, value)?));
             }
-            Expr::LetRec(_, body) => return Ok(Control::Evaluate(body, env)),
+            Expr::LetRec(_, body) | Expr::Ascribed(body, _) => return Ok(Control::Evaluate(body, env)),
             Expr::If(_, then, otherwise) => {
                 let truth = self.pop().boolean()?;
                 let truth = self.oracle.as_mut().map_or(truth, |oracle| oracle());

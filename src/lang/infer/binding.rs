@@ -4,6 +4,7 @@
 //! polymorphic name in it, nothing can flow into its type from a use. Its variables then have a least solution, which
 //! serves every use, so copies of them would be equivalent to sharing them.
 
+use super::annotation::Nesting;
 use super::environment::Meaning;
 use super::{Inference, Typed};
 use crate::Ty;
@@ -20,11 +21,13 @@ impl Inference<'_> {
                 self.environment.bind(program[binding].name.name, meaning);
             }
             Expr::LetPattern { pattern, value, .. } => {
-                let (shared, height) = (self.is_first_order(value), self.environment.height());
+                let shared = self.is_first_order(value);
+                let height = self.environment.height();
                 if !shared {
                     self.solver.enter_scope();
                 }
-                let (found, demand) = (self.infer(value)?, self.pattern(pattern)?);
+                let found = self.infer(value)?;
+                let demand = self.pattern(pattern)?;
                 self.deliver(found, Some(demand), program.pattern_span(pattern))?;
                 if !shared {
                     let typed = |name| {
@@ -38,19 +41,39 @@ impl Inference<'_> {
                     self.generalize_names(names, &types)?;
                 }
             }
-            Expr::LetRec(group, _) => {
-                self.solver.enter_scope();
-                let types = self.recursive(&program[group])?;
-                self.generalize_names(program[group].iter().map(|binding| binding.name.name), &types)?;
-            }
+            Expr::LetRec(group, _) => self.bind_group(&program[group], Nesting::Local)?,
             _ => {}
         }
         Ok(())
     }
 
-    fn definition(&mut self, Binding { annotation, value, .. }: Binding) -> Typed<Meaning> {
-        if let Some(text) = annotation {
-            return self.annotated(value, text).map(Meaning::Scheme);
+    /// Binds the names of a recursive group. An annotated name has its scheme throughout. So the others, which are
+    /// monomorphic among themselves, are generalized first, and are polymorphic in the annotated definitions.
+    pub(super) fn bind_group(&mut self, group: &[Binding], nesting: Nesting) -> Typed<()> {
+        let mut annotated = Vec::new();
+        let mut others = Vec::new();
+        for &binding in group {
+            match self.annotation(binding)? {
+                Some(annotation) => {
+                    self.environment.bind(binding.name.name, Meaning::Scheme(annotation.scheme.clone()));
+                    annotated.push((binding.value, annotation));
+                }
+                None => others.push(binding),
+            }
+        }
+        if !others.is_empty() {
+            self.solver.enter_scope();
+            let types = self.recursive(&others)?;
+            self.generalize_names(others.iter().map(|binding| binding.name.name), &types)?;
+        }
+        annotated.iter().try_for_each(|(value, annotation)| self.check_annotated(*value, annotation, nesting))
+    }
+
+    fn definition(&mut self, binding: Binding) -> Typed<Meaning> {
+        let value = binding.value;
+        if let Some(annotation) = self.annotation(binding)? {
+            self.check_annotated(value, &annotation, Nesting::Local)?;
+            return Ok(Meaning::Scheme(annotation.scheme));
         }
         if self.is_first_order(value) {
             // Behind a variable, a large type is not copied into the scopes that use it.
@@ -69,7 +92,7 @@ impl Inference<'_> {
         Ok(())
     }
 
-    /// The types of a recursive group, in the scope that the caller has opened.
+    /// The types of a recursive group without annotations, in the scope that the caller has opened.
     pub(super) fn recursive(&mut self, group: &[Binding]) -> Typed<Vec<Ty>> {
         let height = self.environment.height();
         let types: Vec<Ty> = group.iter().map(|_| self.solver.variable()).collect();
@@ -85,7 +108,8 @@ impl Inference<'_> {
 
     /// A nested `let` gives `false`, so that no node is looked at twice. So may a name that a case will shadow.
     fn is_first_order(&mut self, value: ExprId) -> bool {
-        let (program, base) = (self.program, self.chain.len());
+        let program = self.program;
+        let base = self.chain.len();
         self.chain.push(value);
         while self.chain.len() > base
             && let Some(expr) = self.chain.pop()

@@ -4,10 +4,12 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
+use super::annotation::Nesting;
 use super::environment::Meaning;
+use super::explain::Subject;
 use super::origin::Origin;
 use super::{Fault, Inference, Typed};
-use crate::lang::syntax::{Item, ItemKind, Name};
+use crate::lang::syntax::{Binding, Item, ItemKind, Name};
 use crate::lang::{Diagnostic, Program, Span};
 use crate::{Closed, Error, Scheme, Signature, Style, Tree, Ty};
 
@@ -138,6 +140,14 @@ impl<'p> Checker<'p> {
         Self { simplifies: false, last_stage: self.last_stage.or(Some(Pass::Close)), ..self }
     }
 
+    /// Goes on after a fault inside an item. The error of an item then has the rest as its [`others`](Diagnostic::others).
+    /// A rejected name has what is known of its type from then on, or else the unknown type.
+    #[must_use]
+    pub fn with_all_errors(mut self) -> Self {
+        self.inference.solver.set_tolerant(true);
+        self
+    }
+
     /// Passes over every item that is not a `val`.
     #[must_use]
     pub fn declarations_only(self) -> Self {
@@ -151,48 +161,70 @@ impl<'p> Checker<'p> {
 
     fn check(&mut self, item: &Item) {
         let program = self.inference.program;
-        if let Err(fault) = self.accept(item) {
+        let failure = self.accept(item).err();
+        if failure.is_some() {
             self.inference.recover();
-            let error = match *fault {
-                Fault::Solver(error) => self.inference.explain(&error, program.item_span(item), |&origin| origin),
-                Fault::Program(error) => error,
-            };
             self.ready.clear();
-            self.ready.extend(program.defined(item).map(|ident| (ident.name, Err(error.clone()))));
         }
-        for (name, answer) in &self.ready {
-            self.inference.environment.define(*name, answer.as_ref().map_or(Meaning::Bottom, Accepted::meaning));
+        let Some(error) = self.inference.take_errors(program.item_span(item), failure.map(|fault| *fault)) else {
+            for (name, answer) in &self.ready {
+                self.inference.environment.define(*name, answer.as_ref().map_or(Meaning::Bottom, Accepted::meaning));
+            }
+            return;
+        };
+        // Constraints that were not simplified still hold their clashes, which each use would report again.
+        let mut known = std::mem::take(&mut self.ready).into_iter().map(|(_, answer)| answer.ok()?.scheme);
+        for ident in program.defined(item) {
+            let meaning = match known.next().flatten() {
+                Some(scheme) => Meaning::Scheme(scheme),
+                None if self.inference.solver.is_tolerant() => Meaning::Unknown,
+                None => Meaning::Bottom,
+            };
+            self.inference.environment.define(ident.name, meaning);
+            self.ready.push_back((ident.name, Err(error.clone())));
         }
     }
 
-    /// Leaves an answer for each name of the item.
+    /// Leaves an answer for each name of the item, which stands unless a fault was tolerated.
     fn accept(&mut self, item: &Item) -> Typed<()> {
-        let (program, inference) = (self.inference.program, &mut self.inference);
+        let inference = &mut self.inference;
+        let program = inference.program;
+        let span = program.item_span(item);
+        inference.is_flawed = item.flaw.is_some();
         if let Some(flaw) = &item.flaw {
-            return Err(Diagnostic::clone(flaw).into());
+            inference.tolerate::<()>(Err(Diagnostic::clone(flaw).into()))?;
         }
-        match item.kind {
+        inference.survey_type_variables(span);
+        if let ItemKind::Let(binding) = item.kind
+            && let Some(annotation) = inference.annotation(program[binding])?
+        {
+            let Binding { name, value, .. } = program[binding];
+            inference.check_annotated(value, &annotation, Nesting::Item)?;
+            return self.accept_written(name.name, annotation.scheme, annotation.text);
+        }
+        let types = match item.kind {
             ItemKind::Val(ident, text) => {
                 let scheme = inference.declared(text)?;
-                self.accept_written(ident.name, scheme, text)
+                return self.accept_written(ident.name, scheme, text);
             }
-            ItemKind::Let(binding) => match program[binding].annotation {
-                Some(text) => {
-                    let scheme = inference.annotated(program[binding].value, text)?;
-                    self.accept_written(program[binding].name.name, scheme, text)
-                }
-                None => {
-                    inference.solver.enter_scope();
-                    let found = inference.infer(program[binding].value)?;
-                    self.accept_inferred(item, &[found])
-                }
-            },
+            ItemKind::Let(binding) => {
+                inference.enter_item(span)?;
+                vec![inference.infer(program[binding].value)?]
+            }
+            ItemKind::LetRec(group) if program[group].iter().all(|binding| binding.annotation.is_none()) => {
+                inference.enter_item(span)?;
+                inference.recursive(&program[group])?
+            }
             ItemKind::LetRec(group) => {
-                inference.solver.enter_scope();
-                let types = inference.recursive(&program[group])?;
-                self.accept_inferred(item, &types)
+                inference.enter_item(span)?;
+                inference.bind_group(&program[group], Nesting::Item)?;
+                let instances = program.defined(item).map(|ident| inference.variable(ident.name, ident.span));
+                let instances = instances.collect::<Typed<_>>()?;
+                inference.environment.leave_all();
+                instances
             }
-        }
+        };
+        self.accept_inferred(item, &types)
     }
 
     fn accept_written(&mut self, name: Name, scheme: Scheme<Origin>, text: Span) -> Typed<()> {
@@ -217,6 +249,29 @@ impl<'p> Checker<'p> {
             _ => answers.zip(solver.generalize_all(types)?).for_each(|(answer, scheme)| answer.scheme = Some(scheme)),
         }
         Ok(())
+    }
+}
+
+impl Inference<'_> {
+    /// Opens the scope of the item at `item`.
+    fn enter_item(&mut self, item: Span) -> Typed<()> {
+        self.solver.enter_scope();
+        self.declare_type_variables(item)
+    }
+
+    /// The faults of the item at `item` that were tolerated, in the order of the text, and then its `failure`.
+    fn take_errors(&mut self, item: Span, failure: Option<Fault>) -> Option<Diagnostic> {
+        let mut errors = std::mem::take(&mut self.errors);
+        let clashes = self.solver.take_clashes();
+        let explain = |error: &Error<Origin>| self.explain(error, Subject::Item(item), |&origin| origin);
+        errors.extend(clashes.into_iter().map(|clash| explain(&Error::Clash(Box::new(clash)))));
+        errors.sort_by_key(|error| error.labels.first().map(|(span, _)| span.start()));
+        errors.extend(failure.map(|fault| match fault {
+            Fault::Solver(error) => explain(&error),
+            Fault::Program(error) => error,
+        }));
+        let mut errors = errors.into_iter();
+        Some(errors.next()?.with_others(errors))
     }
 }
 

@@ -19,6 +19,8 @@ pub(super) enum Meaning {
     Unsimplified(Arc<Tree>),
     /// The name's item was rejected.
     Bottom,
+    /// The name's item was rejected with all its errors, and nothing is known of its type.
+    Unknown,
 }
 
 /// How many local names were bound at some point.

@@ -3,6 +3,8 @@
 //! The message says what was expected and found, and under which fields. The labels show the demand, the value, the
 //! calls between them, what was joined, and what made a conditional fire. The first label is in the rejected item.
 
+mod notes;
+
 use super::Inference;
 use super::origin::{Origin, Role};
 use super::vocabulary::{Vocabulary, Word};
@@ -16,16 +18,24 @@ const MOST_MERGED: usize = 4;
 const MOST_TRIGGERS: usize = 2;
 const MOST_STEPS: usize = 12;
 
+/// What is being checked.
+#[derive(Clone, Copy)]
+pub(super) enum Subject {
+    Item(Span),
+    /// A written scheme on its own.
+    Scheme(Span),
+}
+
 impl Inference<'_> {
-    /// Explains an error of the item at `item`.
-    pub(super) fn explain<O>(&self, error: &Error<O>, item: Span, origin: impl Fn(&O) -> Origin) -> Diagnostic {
-        let start = Span::from(
-            item.start()..item.start() + self.program.source().slice(item).find([' ', '\n']).unwrap_or(item.len()),
-        );
+    pub(super) fn explain<O>(&self, error: &Error<O>, subject: Subject, origin: impl Fn(&O) -> Origin) -> Diagnostic {
+        let (Subject::Item(whole) | Subject::Scheme(whole)) = subject;
+        let source = self.program.source();
+        let start =
+            Span::from(whole.start()..whole.start() + source.slice(whole).find([' ', '\n']).unwrap_or(whole.len()));
         match error {
             Error::Clash(clash) => {
-                let (source, vocabulary) = (self.program.source(), &self.vocabulary);
-                Story { source, vocabulary, clash, origin: &origin, labels: Vec::new() }.tell(item, start)
+                Story { source, vocabulary: &self.vocabulary, clash, origin: &origin, labels: Vec::new() }
+                    .tell(subject, start)
             }
             Error::Limit(limit) => Diagnostic::limit(*limit).with_label(start, "while checking this"),
             other => {
@@ -44,6 +54,13 @@ enum Topic {
     Tag,
 }
 
+/// A side of a clash.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Value,
+    Demand,
+}
+
 struct Story<'a, O> {
     source: &'a Source,
     vocabulary: &'a Vocabulary,
@@ -52,41 +69,99 @@ struct Story<'a, O> {
     labels: Vec<(Span, String)>,
 }
 
-impl<O> Story<'_, O> {
-    fn tell(mut self, item: Span, start: Span) -> Diagnostic {
-        let (lower, upper) = (self.clash.lower(), self.clash.upper());
+impl<'a, O> Story<'a, O> {
+    fn tell(mut self, subject: Subject, start: Span) -> Diagnostic {
+        let (Subject::Item(item) | Subject::Scheme(item)) = subject;
         let flow: Vec<Origin> = self.clash.flow().iter().map(self.origin).collect();
-        let (value, demand) =
-            (self.origin_of(lower).or(flow.first().copied()), self.origin_of(upper).or(flow.last().copied()));
+        let value = self.origin_of(self.clash.lower()).or(flow.first().copied());
+        let demand = self.origin_of(self.clash.upper()).or(flow.last().copied());
         let mut notes = Vec::new();
-        for (side, origin, is_demand) in [(upper, demand, true), (lower, value, false)] {
-            let describe = |story: &Self, symbol, origin| {
-                if is_demand { story.demand(symbol, origin) } else { story.value(symbol, origin) }
-            };
-            for (symbol, origin) in side.merged().iter().take(MOST_MERGED) {
-                let origin = (self.origin)(origin);
-                self.label(origin.span, describe(&self, symbol, origin));
-            }
-            match origin {
-                Some(origin) if side.merged().is_empty() => {
-                    self.label(origin.span, describe(&self, side.symbol(), origin))
-                }
-                _ => notes.extend(self.merger(side, is_demand)),
-            }
+        notes.extend(self.label_side(End::Demand, demand));
+        notes.extend(self.label_side(End::Value, value));
+        for trigger in self.clash.triggers().iter().take(MOST_TRIGGERS) {
+            self.trigger(trigger);
         }
-        self.clash.triggers().iter().take(MOST_TRIGGERS).for_each(|trigger| self.trigger(trigger));
         self.calls(&flow, item);
-        if !self.labels.iter().any(|label| item.holds(label.0)) {
-            let passage = flow.iter().find(|origin| item.holds(origin.span));
-            self.label(passage.map_or(start, |origin| origin.span), "they meet here".into());
-        }
-        let first = self.labels.iter().position(|label| item.holds(label.0)).unwrap_or(0);
-        self.labels[..=first].rotate_right(1);
-        let written =
-            [value, demand].iter().flatten().all(|origin| origin.role == Role::Written && item.holds(origin.span));
-        let error = Diagnostic::new(Code::Clash, if written { self.unsatisfiable() } else { self.message(demand) });
+        self.choose_first_label(&flow, item, start);
+
+        let breaks_annotation = flow.iter().any(|origin| origin.role == Role::Annotation)
+            || [End::Value, End::Demand].into_iter().any(|end| self.rigid(end).is_some());
+        let code = if breaks_annotation { Code::Annotation } else { Code::Clash };
+        let message = match subject {
+            Subject::Scheme(_) => self.unsatisfiable(),
+            Subject::Item(_) => {
+                notes.extend(self.escape());
+                notes.extend(self.other_labels());
+                notes.extend(self.whole_types());
+                self.rigid_message().unwrap_or_else(|| self.message(demand))
+            }
+        };
+        let error = Diagnostic::new(code, message);
         let error = self.labels.into_iter().fold(error, |error, (span, note)| error.with_label(span, note));
         notes.into_iter().fold(error, Diagnostic::with_note)
+    }
+
+    fn side(&self, end: End) -> &'a Side<O> {
+        match end {
+            End::Value => self.clash.lower(),
+            End::Demand => self.clash.upper(),
+        }
+    }
+
+    /// Labels where one side comes from. If it was merged from several, returns the note that says so.
+    fn label_side(&mut self, end: End, origin: Option<Origin>) -> Option<String> {
+        let side = self.side(end);
+        for (symbol, origin) in side.merged().iter().take(MOST_MERGED) {
+            let origin = (self.origin)(origin);
+            self.label(origin.span, self.describe(end, symbol, origin));
+        }
+        let Some(origin) = origin.filter(|_| side.merged().is_empty()) else { return self.merger(end) };
+        self.label(origin.span, self.describe(end, side.symbol(), origin));
+        None
+    }
+
+    fn describe(&self, end: End, symbol: &Symbol, origin: Origin) -> String {
+        match (origin.role, self.side(end).rigid(), end) {
+            (Role::Rigid, ..) => {
+                let what = match self.topic(symbol) {
+                    Topic::Type => "type",
+                    Topic::Field => "fields",
+                    Topic::Tag => "tags",
+                };
+                format!("`{}` stands for whatever {what} a caller chooses", self.text(origin))
+            }
+            (_, Some(name), _) => format!("this is all that is known of `'{name}`"),
+            (_, None, End::Value) => self.value(symbol, origin),
+            (_, None, End::Demand) => self.demand(symbol, origin),
+        }
+    }
+
+    /// Puts first a label that is in the item, and in its code rather than in a type if there is one.
+    fn choose_first_label(&mut self, flow: &[Origin], item: Span, start: Span) {
+        let sides = [self.clash.lower(), self.clash.upper()].map(|side| self.origin_of(side));
+        let is_type = |span: Span| {
+            sides
+                .iter()
+                .flatten()
+                .any(|origin| origin.span == span && matches!(origin.role, Role::Promised | Role::Rigid))
+        };
+        let is_code = |span: Span| item.holds(span) && !is_type(span);
+        if !self.labels.iter().any(|label| is_code(label.0)) {
+            // The last thing that the value passes through, before it comes to the annotation.
+            let passage = flow.iter().rfind(|it| is_code(it.span) && matches!(it.role, Role::Use | Role::Passage));
+            let is_typed_here = self.labels.iter().any(|label| item.holds(label.0));
+            match passage {
+                Some(passage) if is_typed_here => self.label(passage.span, "the value passes through here".into()),
+                _ if is_typed_here => {}
+                _ => {
+                    let passage = flow.iter().find(|origin| item.holds(origin.span));
+                    self.label(passage.map_or(start, |origin| origin.span), "they meet here".into());
+                }
+            }
+        }
+        let first = self.labels.iter().position(|label| is_code(label.0));
+        let first = first.or_else(|| self.labels.iter().position(|label| item.holds(label.0)));
+        self.labels[..=first.unwrap_or(0)].rotate_right(1);
     }
 
     /// Labels the calls along the flow, those of the item first.
@@ -143,14 +218,18 @@ impl<O> Story<'_, O> {
 
     fn unsatisfiable(&self) -> String {
         let place = self.path().map(|path| format!(", at `{path}`")).unwrap_or_default();
-        let (lower, upper) = (self.clash.lower().symbol(), self.clash.upper().symbol());
+        let lower = self.clash.lower().symbol();
+        let upper = self.clash.upper().symbol();
         format!("the constraints have no solution: `{lower}` is not below `{upper}`{place}")
     }
 
     fn message(&self, demand: Option<Origin>) -> String {
-        let (lower, upper) = (self.clash.lower().symbol(), self.clash.upper().symbol());
-        let (is, role) = (|symbol, word| self.vocabulary.is(symbol, word), demand.map(|demand| demand.role));
-        let (label, path) = (self.last_label(), self.path());
+        let lower = self.clash.lower().symbol();
+        let upper = self.clash.upper().symbol();
+        let is = |symbol, word| self.vocabulary.is(symbol, word);
+        let role = demand.map(|demand| demand.role);
+        let label = self.last_label();
+        let path = self.path();
         let within = |path: &Option<String>| path.as_ref().map(|path| format!(" at `{path}`")).unwrap_or_default();
         let field = path.as_ref().map(|path| format!("`{path}`")).or(label.clone());
         let field = field.map_or("a field".to_owned(), |field| format!("field {field}"));
@@ -185,8 +264,10 @@ impl<O> Story<'_, O> {
     fn value(&self, symbol: &Symbol, origin: Origin) -> String {
         let absent = self.vocabulary.is(symbol, Word::Absent);
         match (self.topic(symbol), origin.role) {
-            (Topic::Field, Role::Written) if absent => format!("this leaves out {}", self.field()),
-            (_, Role::Written) => format!("`{symbol}` is supplied here"),
+            (Topic::Field, Role::Written | Role::Promised) if absent => format!("this leaves out {}", self.field()),
+            (Topic::Type, Role::Promised) => format!("this promises {}", noun(symbol)),
+            (Topic::Tag, Role::Written | Role::Promised) => "this allows the tag".to_owned(),
+            (Topic::Type, Role::Written) => format!("{} is supplied here", noun(symbol)),
             (Topic::Type, Role::Builtin | Role::Operator(_) | Role::Use) => {
                 format!("`{}` gives {}", self.text(origin), noun(symbol))
             }
@@ -207,7 +288,7 @@ impl<O> Story<'_, O> {
     /// What the place at `origin` asks for.
     fn demand(&self, symbol: &Symbol, origin: Origin) -> String {
         match (self.topic(symbol), origin.role) {
-            (_, Role::Written) => format!("`{symbol}` is required here"),
+            (Topic::Type, Role::Written | Role::Promised) => format!("{} is required here", noun(symbol)),
             (Topic::Type, Role::Builtin | Role::Operator(_) | Role::Use) => {
                 format!("`{}` needs {}", self.text(origin), noun(symbol))
             }
@@ -227,12 +308,14 @@ impl<O> Story<'_, O> {
     }
 
     /// The note on a side that is a join or a meet of others.
-    fn merger(&self, side: &Side<O>, is_demand: bool) -> Option<String> {
-        let (names, symbol) = (nouns(side, " and "), side.symbol());
+    fn merger(&self, end: End) -> Option<String> {
+        let side = self.side(end);
+        let names = nouns(side, " and ");
+        let symbol = side.symbol();
         (self.topic(symbol) == Topic::Type && side.merged().windows(2).any(|pair| pair[0].0 != pair[1].0)).then(|| {
-            match is_demand {
-                true => format!("one value is needed as {names}, and only `{symbol}` is both"),
-                false => format!("{names} flow to the same place, where they are joined to `{symbol}`"),
+            match end {
+                End::Demand => format!("one value is needed as {names}, and only `{symbol}` is both"),
+                End::Value => format!("{names} flow to the same place, where they are joined to `{symbol}`"),
             }
         })
     }

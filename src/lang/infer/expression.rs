@@ -55,7 +55,8 @@ impl Inference<'_> {
     fn compound(&mut self, mut expr: ExprId, mut target: Option<Ty>) -> Typed<Ty> {
         let program = self.program;
         loop {
-            let (span, value) = (program.span(expr), Role::Value.at(program.span(expr)));
+            let span = program.span(expr);
+            let value = Role::Value.at(span);
             let found = match program[expr] {
                 Expr::Let(_, body) | Expr::LetPattern { body, .. } | Expr::LetRec(_, body) => {
                     self.local_definition(expr)?;
@@ -75,6 +76,10 @@ impl Inference<'_> {
                 Expr::Match(subject, cases) => return self.matching(span, subject, &program[cases], target),
                 Expr::When { .. } => return self.when(expr, target),
                 Expr::Var(name) => self.variable(name, span)?,
+                Expr::Ascribed(inner, text) => {
+                    let ascribed = self.ascribed(text)?;
+                    self.expression(inner, Some(ascribed))?
+                }
                 Expr::Int(_) => self.term(Word::Int, &[], value)?,
                 Expr::Bool(_) => self.term(Word::Bool, &[], value)?,
                 Expr::String(_) => self.term(Word::String, &[], value)?,
@@ -95,15 +100,20 @@ impl Inference<'_> {
         }
     }
 
-    fn variable(&mut self, name: Name, span: Span) -> Typed<Ty> {
+    pub(super) fn variable(&mut self, name: Name, span: Span) -> Typed<Ty> {
         Ok(match self.environment.get(name) {
             Meaning::Type(shared) => *shared,
             Meaning::Scheme(scheme) => self.solver.instantiate(scheme, Role::Use.at(span))?,
             Meaning::Unsimplified(tree) => self.solver.instantiate_tree(tree, &[], Role::Use.at(span))?,
             Meaning::Bottom => self.solver.variable(),
+            Meaning::Unknown => self.solver.unknown(),
+            Meaning::Undefined if name == Name::UNKNOWN => self.solver.unknown(),
             Meaning::Undefined => {
-                let builtin = name.builtin().ok_or_else(|| Diagnostic::unbound(&self.program[name], span))?;
-                self.builtin(builtin, span)?
+                let builtin = name.builtin().ok_or_else(|| Diagnostic::unbound(&self.program[name], span).into());
+                match self.tolerate(builtin)? {
+                    Some(builtin) => self.builtin(builtin, span)?,
+                    None => self.solver.unknown(),
+                }
             }
         })
     }
@@ -144,12 +154,15 @@ impl Inference<'_> {
 
     /// `f a b` is `f <= a -> b -> result`.
     fn application(&mut self, whole: ExprId, target: Option<Ty>) -> Typed<Ty> {
-        let (program, base, mut callee) = (self.program, self.chain.len(), whole);
+        let program = self.program;
+        let base = self.chain.len();
+        let mut callee = whole;
         while let Expr::Apply(function, _) = program[callee] {
             self.chain.push(callee);
             callee = function;
         }
-        let (function, first) = (self.infer(callee)?, self.types.len());
+        let function = self.infer(callee)?;
+        let first = self.types.len();
         for link in (base..self.chain.len()).rev() {
             if let Expr::Apply(_, argument) = program[self.chain[link]] {
                 let argument = self.infer(argument)?;
@@ -172,7 +185,8 @@ impl Inference<'_> {
 
     /// A chain of operators that associate to the left.
     fn operations(&mut self, mut expr: ExprId) -> Typed<Ty> {
-        let (program, base) = (self.program, self.chain.len());
+        let program = self.program;
+        let base = self.chain.len();
         while let Expr::Binary { operator, left, .. } = program[expr]
             && !matches!(operator, Operator::Pair | Operator::Cons)
         {
@@ -220,7 +234,8 @@ impl Inference<'_> {
     fn operation(&mut self, left: Ty, link: ExprId) -> Typed<Ty> {
         use Operator::*;
         let Expr::Binary { operator, at, right, .. } = self.program[link] else { return Ok(left) };
-        let (origin, value) = (Role::Operator(operator).at(at), Role::Value.at(self.program.span(link)));
+        let origin = Role::Operator(operator).at(at);
+        let value = Role::Value.at(self.program.span(link));
         let word = match operator {
             Add | Subtract | Multiply => Word::Int,
             And | Or => Word::Bool,
@@ -230,8 +245,9 @@ impl Inference<'_> {
                 return self.term(Word::Bool, &[], value);
             }
             Override | Merge | Send | Pair | Cons => {
-                let (right, function, result) =
-                    (self.infer(right)?, self.operator(operator, at)?, self.solver.variable());
+                let right = self.infer(right)?;
+                let function = self.operator(operator, at)?;
+                let result = self.solver.variable();
                 let rest = self.term(Word::Arrow, &[right, result], origin)?;
                 let demand = self.term(Word::Arrow, &[left, rest], origin)?;
                 self.solver.subtype(function, demand, origin)?;
@@ -246,7 +262,9 @@ impl Inference<'_> {
 
     /// `a :: b :: rest` has one variable for its elements.
     fn prepending(&mut self, whole: ExprId) -> Typed<Ty> {
-        let (element, mut rest, mut last) = (self.solver.variable(), whole, self.program.span(whole));
+        let element = self.solver.variable();
+        let mut rest = whole;
+        let mut last = self.program.span(whole);
         while let Expr::Binary { operator: Operator::Cons, at, left, right } = self.program[rest] {
             self.check(left, element)?;
             (rest, last) = (right, at);
@@ -268,8 +286,10 @@ impl Inference<'_> {
     }
 
     fn tag(&mut self, span: Span, tag: Name, payload: ExprId) -> Typed<Ty> {
-        let (payload, value) = (self.infer(payload)?, Role::Value.at(span));
-        let (case, others) = (self.term(Word::Case, &[payload], value)?, self.term(Word::NoCase, &[], value)?);
+        let payload = self.infer(payload)?;
+        let value = Role::Value.at(span);
+        let case = self.term(Word::Case, &[payload], value)?;
+        let others = self.term(Word::NoCase, &[], value)?;
         self.fields.push((tag, case));
         self.row_term(Word::Variant, self.fields.len() - 1, others, value)
     }

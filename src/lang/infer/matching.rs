@@ -14,7 +14,9 @@ use crate::{Sort, Ty};
 impl Inference<'_> {
     /// Binds the variables of a pattern, and returns what it demands.
     pub(super) fn pattern(&mut self, whole: PatternId) -> Typed<Ty> {
-        let (program, base, mut last) = (self.program, self.types.len(), whole);
+        let program = self.program;
+        let base = self.types.len();
+        let mut last = whole;
         let origin = Role::Pattern.at(program.pattern_span(whole));
         while let Pattern::Pair(first, rest) = program[last] {
             let first = crate::stack::deeper(|| self.pattern(first))?;
@@ -51,7 +53,8 @@ impl Inference<'_> {
 
     pub(super) fn matching(&mut self, span: Span, subject: ExprId, cases: &[Case], target: Option<Ty>) -> Typed<Ty> {
         // The cases would fill the screen, so the place of a match is its head.
-        let (found, span) = (self.infer(subject)?, span.to(self.program.span(subject)));
+        let span = span.to(self.program.span(subject));
+        let found = self.infer(subject)?;
         match *cases {
             [Case { head: Head::Default(pattern), body, .. }] => {
                 self.destructure(pattern, found)?;
@@ -63,7 +66,8 @@ impl Inference<'_> {
     }
 
     fn match_list(&mut self, span: Span, subject: Ty, cases: &[Case], target: Option<Ty>) -> Typed<Ty> {
-        let (element, result) = (self.solver.variable(), self.or_fresh(target));
+        let element = self.solver.variable();
+        let result = self.or_fresh(target);
         let list = self.term(Word::List, &[element], Role::Match.at(span))?;
         self.deliver(subject, Some(list), span)?;
         for case in cases {
@@ -82,15 +86,18 @@ impl Inference<'_> {
 
     /// `subject <= [K: 'f; …; 'r]`, with `'f <= Pre payload` and `Pre <= 'f ? body <= result` for each tag.
     fn match_tags(&mut self, span: Span, subject: Ty, cases: &[Case], target: Option<Ty>) -> Typed<Ty> {
-        let (base, result, origin) = (self.fields.len(), self.or_fresh(target), Role::Match.at(span));
+        let base = self.fields.len();
+        let result = self.or_fresh(target);
+        let origin = Role::Match.at(span);
         let absent = self.term(Word::NoCase, &[], origin)?;
         let mut others = absent;
         for case in cases {
-            let (height, head) = (self.environment.height(), Role::Case.at(case.span));
+            let height = self.environment.height();
+            let head = Role::Case.at(case.span);
             match case.head {
                 Head::Tag(tag, pattern) => {
-                    let (arrives, payload) =
-                        (self.variable_beside(Word::Case, Sort::Plain, span)?, self.pattern(pattern)?);
+                    let arrives = self.variable_beside(Word::Case, Sort::Plain, span)?;
+                    let payload = self.pattern(pattern)?;
                     let demand = self.term(Word::Case, &[payload], head)?;
                     self.deliver(arrives, Some(demand), case.span)?;
                     let body = self.infer(case.body)?;
@@ -117,18 +124,22 @@ impl Inference<'_> {
 
     /// `x <= {l: 'f; 'r}`, with `'f <= Either 'a`, and one conditional for each branch.
     pub(super) fn when(&mut self, expr: ExprId, target: Option<Ty>) -> Typed<Ty> {
-        let (program, result) = (self.program, self.or_fresh(target));
+        let program = self.program;
+        let result = self.or_fresh(target);
         let Expr::When { label, subject, present, absent } = program[expr] else { return Ok(result) };
         let span = program.span(expr).to(program.span(subject));
-        let (origin, content) = (Role::When.at(span), self.solver.variable());
+        let origin = Role::When.at(span);
+        let content = self.solver.variable();
         let field = self.variable_beside(Word::Present, Sort::Plain, span)?;
         let others = self.variable_beside(Word::Present, Sort::Row, span)?;
-        let (either, found) = (self.term(Word::Either, &[content], origin)?, self.infer(subject)?);
+        let either = self.term(Word::Either, &[content], origin)?;
+        let found = self.infer(subject)?;
         self.solver.subtype(field, either, origin)?;
         let demand = self.one_field(label, field, others, span)?;
         self.deliver(found, Some(demand), span)?;
         for (word, arguments, branch) in [(Word::Present, &[content][..], present), (Word::Absent, &[], absent)] {
-            let (height, known) = (self.environment.height(), self.term(word, arguments, origin)?);
+            let height = self.environment.height();
+            let known = self.term(word, arguments, origin)?;
             if let Expr::Var(name) = program[subject] {
                 let narrowed = self.one_field(label, known, others, span)?;
                 self.environment.bind(name, Meaning::Type(narrowed));

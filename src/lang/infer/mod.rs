@@ -3,6 +3,8 @@
 //! This folder is a client of the library like any other: it reaches the solver through the public interface alone.
 //! Between two items the solver has no open scope, and each top-level name holds a closed scheme.
 
+mod annotation;
+mod ascription;
 mod binding;
 mod checker;
 mod environment;
@@ -10,18 +12,21 @@ mod explain;
 mod expression;
 mod matching;
 mod origin;
+mod quote;
 mod record;
+mod suggest;
 mod vocabulary;
 pub(crate) mod written;
 
 pub use checker::{Accepted, Checker, Pass};
 
+use self::ascription::TypeVariables;
 use self::environment::Environment;
 use self::origin::Origin;
 use self::vocabulary::Vocabulary;
 use self::written::Written;
 use super::syntax::{ExprId, Name};
-use super::{Diagnostic, Program};
+use super::{Code, Diagnostic, Program};
 use crate::{Error, Solver, Ty};
 
 /// Why an item is rejected.
@@ -52,6 +57,11 @@ struct Inference<'p> {
     vocabulary: Vocabulary,
     written: Written,
     environment: Environment,
+    type_variables: TypeVariables,
+    /// The faults of the current item that were tolerated, but for clashes, which the solver keeps.
+    errors: Vec<Diagnostic>,
+    /// Whether the current item may give a label twice.
+    is_flawed: bool,
     /// Stacks that the whole walk shares, so that a node allocates nothing: the links of chains that are being
     /// typed, the types that wait for their siblings, and the fields of unfinished rows.
     chain: Vec<ExprId>,
@@ -67,15 +77,32 @@ impl<'p> Inference<'p> {
             vocabulary: Vocabulary::new(signature),
             written: Written::read(program, signature)?,
             environment: Environment::new(program.name_count()),
+            type_variables: TypeVariables::default(),
+            errors: Vec::new(),
+            is_flawed: false,
             chain: Vec::new(),
             types: Vec::new(),
             fields: Vec::new(),
         })
     }
 
+    /// If all errors are wanted, records a fault of the program and gives `None`, so that the walk goes on.
+    fn tolerate<T>(&mut self, outcome: Typed<T>) -> Typed<Option<T>> {
+        match outcome.map_err(|fault| *fault) {
+            Ok(value) => Ok(Some(value)),
+            Err(Fault::Program(error)) if self.solver.is_tolerant() && error.code() != Code::Limit => {
+                self.errors.push(error);
+                Ok(None)
+            }
+            Err(fault) => Err(Box::new(fault)),
+        }
+    }
+
     /// Drops what a rejected item has left open.
     fn recover(&mut self) {
-        (0..self.solver.scope_depth()).for_each(|_| self.solver.abandon_scope());
+        while self.solver.scope_depth() > 0 {
+            self.solver.abandon_scope();
+        }
         self.environment.leave_all();
         self.chain.clear();
         self.types.clear();

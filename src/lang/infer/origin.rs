@@ -4,13 +4,13 @@ use crate::lang::Span;
 use crate::lang::syntax::Operator;
 
 /// A place in the program, and its part in the flow of values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Origin {
     pub(super) role: Role,
     pub(super) span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Role {
     /// An expression that makes a value.
     Value,
@@ -39,6 +39,12 @@ pub(super) enum Role {
     Pattern,
     /// A part of a written scheme.
     Written,
+    /// A part of an ascription, or of an annotation while its definition is checked.
+    Promised,
+    /// A variable of an annotation while its definition is checked.
+    Rigid,
+    /// A definition is compared with its annotation.
+    Annotation,
 }
 
 impl Role {

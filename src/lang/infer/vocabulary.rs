@@ -106,6 +106,13 @@ impl Inference<'_> {
     /// `holder` applied to the row of the fields from `base` on, which it takes, and of `tail`.
     pub(super) fn row_term(&mut self, holder: Word, base: usize, tail: Ty, origin: Origin) -> Typed<Ty> {
         let program = self.program;
+        if self.is_flawed {
+            // That fault has been reported. The first field of each label counts.
+            let mut fields = self.fields.split_off(base);
+            fields.sort_by_key(|&(label, _)| label);
+            fields.dedup_by_key(|&mut (label, _)| label);
+            self.fields.extend(fields);
+        }
         let row = self.solver.row(self.fields.drain(base..).map(|(label, field)| (&program[label], field)), tail)?;
         self.term(holder, &[row], origin)
     }

@@ -1,15 +1,10 @@
-//! Schemes that the program writes out: those of `val`, and annotations.
+//! Schemes that the program writes out: those of `val`, annotations and ascriptions.
 
-use std::fmt::Display;
-
+use super::explain::Subject;
 use super::origin::{Origin, Role};
 use super::{Inference, Typed};
-use crate::lang::syntax::ExprId;
 use crate::lang::{Code, Diagnostic, Program, Span};
-use crate::{AnnotationError, Closed, Error, ParseError, ParseErrorKind, Scheme, Signature, Tree};
-
-/// The characters of a type that a message quotes.
-const LONGEST_QUOTE: usize = 400;
+use crate::{Closed, Error, ParseError, ParseErrorKind, Scheme, Signature, Tree};
 
 /// Every written scheme of a program, in order. They are read first, since a syntax error rejects the file.
 pub(crate) struct Written(Vec<(Span, Result<Tree, Diagnostic>)>);
@@ -58,51 +53,13 @@ impl Inference<'_> {
         passes: impl FnOnce(Closed<crate::Span>) -> Result<T, Error<crate::Span>>,
     ) -> Typed<T> {
         let result = self.written.tree(text)?.close(self.program.source().limits()).and_then(passes);
-        Ok(result.map_err(|error| self.explain(&error, text, |&part| Role::Written.at(place(text, part))))?)
+        Ok(result.map_err(|error| {
+            self.explain(&error, Subject::Scheme(text), |&part| Role::Written.at(place(text, part)))
+        })?)
     }
 
     pub(super) fn declared(&self, text: Span) -> Typed<Scheme<Origin>> {
         let scheme = self.with_closed(text, |closed| Ok(closed.simplify()?))?;
         Ok(scheme.map_origins(|&part| Role::Written.at(place(text, part))))
     }
-
-    /// Checks that `value` has the scheme whose text is at `text`, and returns that scheme.
-    pub(super) fn annotated(&mut self, value: ExprId, text: Span) -> Typed<Scheme<Origin>> {
-        let annotation = self.declared(text)?;
-        self.solver.enter_scope();
-        let found = self.infer(value)?;
-        let inferred = self.solver.generalize(found)?;
-        let (code, message, note) = match self.solver.check_annotation(&inferred, &annotation, Role::Written.at(text)) {
-            Ok(()) => return Ok(annotation),
-            Err(AnnotationError::Solver(error)) => return Err(error.into()),
-            Err(AnnotationError::TooGeneral(witness)) => (
-                Code::Annotation,
-                format!("the definition does not have the type `{}`, which its annotation promises", brief(&witness)),
-                None,
-            ),
-            Err(AnnotationError::Escape) => (
-                Code::Annotation,
-                "a variable of the annotation would escape its scope".to_owned(),
-                Some("the definition ties that variable to a name from outside, which has one type for all uses"),
-            ),
-            Err(AnnotationError::Unknown) => (
-                Code::Undecided,
-                "the annotation could not be proved".to_owned(),
-                Some("it was not refuted either: subsumption has no known decision procedure"),
-            ),
-        };
-        let error = Diagnostic::new(code, message)
-            .with_label(text, "the annotation")
-            .with_label(self.program.span(value), format!("this has the scheme `{}`", brief(&inferred)));
-        Err(note.into_iter().fold(error, Diagnostic::with_note).into())
-    }
-}
-
-/// A type as it is quoted in a message.
-fn brief(item: &impl Display) -> String {
-    let mut text = item.to_string();
-    if let Some((cut, _)) = text.char_indices().nth(LONGEST_QUOTE) {
-        text.replace_range(cut.., "...");
-    }
-    text
 }

@@ -280,8 +280,11 @@ impl Parser<'_> {
             }
             _ => {
                 let inner = self.expression()?;
-                self.tree.exprs[inner].1 = self.close(opener, Token::CloseParen, "`)`")?;
-                return Ok(inner);
+                let Some(text) = self.ascription()? else {
+                    self.tree.exprs[inner].1 = self.close(opener, Token::CloseParen, "`)`")?;
+                    return Ok(inner);
+                };
+                Expr::Ascribed(inner, text)
             }
         };
         let span = self.close(opener, Token::CloseParen, "`)`")?;

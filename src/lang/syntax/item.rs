@@ -100,19 +100,18 @@ impl<'s> Parser<'s> {
 
     /// What follows `let`.
     pub(super) fn binding(&mut self) -> Parsed<BindingId> {
-        let name = self.name()?;
-        let binding = if self.eat(Token::Colon) {
-            let annotation = Some(self.scheme()?);
-            self.expect(Token::Equals, "`=`")?;
-            Binding { name, annotation, value: self.expression()? }
-        } else {
-            self.definition(name)?
-        };
+        let binding = self.definition()?;
         Ok(self.push_binding(binding))
     }
 
-    /// `p1 … pn = e`
-    fn definition(&mut self, name: Ident) -> Parsed<Binding> {
+    /// `name : scheme = e`, or `name p1 … pn = e`
+    fn definition(&mut self) -> Parsed<Binding> {
+        let name = self.name()?;
+        if self.eat(Token::Colon) {
+            let annotation = Some(self.scheme()?);
+            self.expect(Token::Equals, "`=`")?;
+            return Ok(Binding { name, annotation, value: self.expression()? });
+        }
         let base = self.pending.len();
         self.parameters(None)?;
         self.expect(Token::Equals, "a parameter or `=`")?;
@@ -124,12 +123,7 @@ impl<'s> Parser<'s> {
     pub(super) fn group(&mut self) -> Parsed<Run<Binding>> {
         let base = self.bindings.len();
         loop {
-            let name = self.name()?;
-            if self.token == Token::Colon {
-                let note = "define it first, then write `let name : scheme = name`";
-                return Err(self.error_at(self.span, "a `let rec` takes no annotation", note));
-            }
-            let binding = self.definition(name)?;
+            let binding = self.definition()?;
             self.bindings.push(binding);
             if !self.eat(Token::And) {
                 break;
@@ -140,13 +134,29 @@ impl<'s> Parser<'s> {
         Ok(Run::append(&mut self.tree.bindings, self.bindings.drain(base..)))
     }
 
-    /// Skips the text of a scheme. Whether it is one is for the reader of schemes to say.
+    /// Skips `: t` before a closing parenthesis, if it is there, and returns the span of the type.
+    pub(super) fn ascription(&mut self) -> Parsed<Option<Span>> {
+        if !self.eat(Token::Colon) {
+            return Ok(None);
+        }
+        let text = self.type_text(Some(Token::CloseParen), "a type")?;
+        self.tree.ascriptions.push(text);
+        Ok(Some(text))
+    }
+
     fn scheme(&mut self) -> Parsed<Span> {
-        let (start, mut depth) = (self.span, 0_usize);
+        self.type_text(None, "a scheme")
+    }
+
+    /// Skips the text of a scheme, which an unmatched `closer` ends too. Whether it is one is for its reader to say.
+    fn type_text(&mut self, closer: Option<Token>, wanted: &str) -> Parsed<Span> {
+        let start = self.span;
+        let mut depth = 0_usize;
         loop {
             match self.token {
-                Token::OpenComment | Token::OpenString => return Err(self.unexpected("a scheme")),
+                Token::OpenComment | Token::OpenString => return Err(self.unexpected(wanted)),
                 Token::End | Token::EndOfItem | Token::Equals => break,
+                token if depth == 0 && Some(token) == closer => break,
                 // Inside brackets these words may be labels.
                 Token::Val | Token::Let if depth == 0 || self.peek(1) != Token::Colon => break,
                 Token::OpenParen | Token::OpenBracket | Token::OpenBrace => depth += 1,
@@ -160,7 +170,7 @@ impl<'s> Parser<'s> {
             }
         }
         if self.span == start {
-            return Err(self.unexpected("a scheme"));
+            return Err(self.unexpected(wanted));
         }
         self.tree.schemes.push(start.to(self.last));
         Ok(start.to(self.last))

@@ -35,6 +35,9 @@ impl Name {
     /// The parameter that `function` takes. No program can spell it.
     pub(crate) const ARGUMENT: Self = Self(std::num::NonZeroU32::MIN.saturating_add(Builtin::ALL.len() as u32));
 
+    /// The predefined name `unknown`, which has the unknown type and no value.
+    pub(crate) const UNKNOWN: Self = Self(Self::ARGUMENT.0.saturating_add(1));
+
     /// The predefined function that this name means where nothing shadows it.
     pub(crate) fn builtin(self) -> Option<Builtin> {
         Builtin::ALL.get(self.index()).copied()
@@ -115,7 +118,7 @@ pub(crate) enum Expr {
         value: ExprId,
         body: ExprId,
     },
-    /// `let rec … in body`. No binding is annotated.
+    /// `let rec … in body`
     LetRec(Run<Binding>, ExprId),
     If(ExprId, ExprId, ExprId),
     /// The cases are tags with an optional default; or two of `[]`, `::` and a default; or a default alone.
@@ -143,6 +146,8 @@ pub(crate) enum Expr {
     },
     /// `(operator)`
     Operator(Operator),
+    /// `(e : t)`, with the span of the type's text.
+    Ascribed(ExprId, Span),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -214,6 +219,7 @@ pub struct Program<'s> {
     pub(super) labels: Vec<Ident>,
     pub(super) elements: Vec<ExprId>,
     pub(super) schemes: Vec<Span>,
+    pub(super) ascriptions: Vec<Span>,
 }
 
 impl<'s> Program<'s> {
@@ -221,7 +227,12 @@ impl<'s> Program<'s> {
         Self {
             source,
             items: Vec::new(),
-            names: Builtin::ALL.map(Builtin::text).into_iter().chain(["the argument"]).map(Cow::Borrowed).collect(),
+            names: Builtin::ALL
+                .map(Builtin::text)
+                .into_iter()
+                .chain(["the argument", "unknown"])
+                .map(Cow::Borrowed)
+                .collect(),
             exprs: Arena::default(),
             patterns: Arena::default(),
             bindings: Vec::new(),
@@ -230,6 +241,7 @@ impl<'s> Program<'s> {
             labels: Vec::new(),
             elements: Vec::new(),
             schemes: Vec::new(),
+            ascriptions: Vec::new(),
         }
     }
 
@@ -252,9 +264,15 @@ impl<'s> Program<'s> {
         one.into_iter().chain(self[group].iter().map(|binding| binding.name))
     }
 
-    /// The text of every `val` and annotation, in order. The parser has not looked inside them.
+    /// The text of every `val`, annotation and ascription, in order. The parser has not looked inside them.
     pub(crate) fn schemes(&self) -> &[Span] {
         &self.schemes
+    }
+
+    /// The text of the type of each ascription inside `region`, in order.
+    pub(crate) fn ascriptions_in(&self, region: Span) -> &[Span] {
+        let before = |offset: usize| self.ascriptions.partition_point(|text| text.start() < offset);
+        &self.ascriptions[before(region.start())..before(region.end())]
     }
 
     /// From the first name of an item to its end.
@@ -277,7 +295,11 @@ impl<'s> Program<'s> {
             | Expr::Unit
             | Expr::Bits(_)
             | Expr::Operator(_) => {}
-            Expr::Fun(_, only) | Expr::Select(only, _) | Expr::Without(only, _) | Expr::Tag(_, only) => out.push(only),
+            Expr::Fun(_, only)
+            | Expr::Select(only, _)
+            | Expr::Without(only, _)
+            | Expr::Tag(_, only)
+            | Expr::Ascribed(only, _) => out.push(only),
             Expr::Apply(left, right) | Expr::Binary { left, right, .. } => out.extend([left, right]),
             Expr::If(subject, present, absent) | Expr::When { subject, present, absent, .. } => {
                 out.extend([subject, present, absent])

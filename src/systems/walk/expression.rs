@@ -84,6 +84,7 @@ impl Walk<'_> {
             }
             Expr::Record(_) | Expr::With(..) | Expr::Without(..) => self.rebuild(expr, target),
             Expr::When { label, subject, present, absent } => self.when(label, subject, [present, absent], target, at),
+            Expr::Ascribed(..) => Err(self.unsupported("ascriptions", at)),
             Expr::Tag(..) => Err(self.unsupported("variants", at)),
             Expr::Binary { operator, at, left, right } => self.binary(expr, operator, at, [left, right], target),
             Expr::Operator(operator) => self.section(operator, target, at),
@@ -118,6 +119,9 @@ impl Walk<'_> {
             (Some(Meaning::Monomorphic(value)), _) => Ok(value),
             (Some(Meaning::Defined(definition)), _) => self.use_definition(definition, at),
             (None, Some(builtin)) => self.builtin(builtin, at),
+            (None, None) if name == Name::UNKNOWN && self.free.is_none() => {
+                Err(self.unsupported("the unknown type", at))
+            }
             (None, None) => {
                 let Some(free) = &mut self.free else {
                     return Err(Diagnostic::unbound(&self.program[name], at).into());

@@ -1,6 +1,7 @@
 //! The laws. Each draws an input, and says what is wrong if it does not hold there.
 
 mod denotation;
+mod errors;
 mod lattice;
 #[cfg(feature = "lang")]
 mod programs;
@@ -18,9 +19,10 @@ use crate::scheme::Tree;
 use crate::signature::{Label, Signature};
 use crate::subsumption::{Pair, Subsumption};
 pub(super) use denotation::{PASSES, SOLVING, STABILITY};
+pub(super) use errors::{RIGIDITY, TOLERANCE};
 pub(super) use lattice::LATTICE;
 #[cfg(feature = "lang")]
-pub(super) use programs::{INLINING, SOUNDNESS};
+pub(super) use programs::{ANNOTATIONS, INLINING, SOUNDNESS, UNKNOWN};
 pub(super) use rollback::ROLLBACK;
 pub(super) use subsumption::SUBSUMPTION;
 

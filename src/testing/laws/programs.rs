@@ -1,4 +1,4 @@
-//! Laws about the reference language: its types are sound, and `let` is no more than a name.
+//! Laws about the reference language: its types are sound, `let` is no more than a name, and `unknown` is no fault.
 
 use quickcheck::Arbitrary;
 
@@ -14,6 +14,12 @@ pub(crate) const SOUNDNESS: Property<Expression> =
     Property { draw: |dice, _| Expression::arbitrary(dice), test: soundness };
 pub(crate) const INLINING: Property<Expression> =
     Property { draw: |dice, _| Expression::with_let(dice), test: inlining };
+pub(crate) const ANNOTATIONS: Property<Expression> =
+    Property { draw: |dice, _| Expression::annotated(dice), test: soundness };
+pub(crate) const UNKNOWN: Property<Expression> = Property {
+    draw: |dice, _| if dice.chance(50) { Expression::annotated(dice) } else { Expression::arbitrary(dice) },
+    test: unknown,
+};
 
 const FUEL: u64 = 5000;
 
@@ -54,6 +60,29 @@ fn soundness(expression: &Expression, trial: &mut Trial) -> Verdict {
         }
         (Err(_), stuck) => trial.note(Event::GoesWrong, stuck.is_some()),
     }
+    Ok(())
+}
+
+/// The code of each error of an expression.
+fn all_errors(expression: &Expression) -> Verdict<Vec<Code>> {
+    with_program(expression, |program| {
+        let checker = Checker::new(program, &Signature::standard()).map_err(|error| error.message().to_owned())?;
+        let (_, outcome) = checker.with_all_errors().next().ok_or("the expression has no verdict")?;
+        let Err(first) = outcome else { return Ok(Vec::new()) };
+        Ok(std::iter::once(&first).chain(first.others()).map(|error| error.code()).collect())
+    })
+}
+
+fn unknown(expression: &Expression, trial: &mut Trial) -> Verdict {
+    let Some(replaced) = trial.dice.pick(expression.with_unknown_part()) else { return Ok(()) };
+    let before = all_errors(expression)?;
+    let after = all_errors(&replaced)?;
+    if before.iter().chain(&after).any(|code| matches!(code, Code::Limit | Code::Undecided)) {
+        return Ok(());
+    }
+    ensure!(infer(expression)?.is_ok() == before.is_empty(), "the errors {before:?} differ from the strict verdict");
+    trial.note(if before.is_empty() { Event::Satisfiable } else { Event::Clashes }, true);
+    ensure!(after.len() <= before.len(), "it has the errors {before:?}, but `{replaced}` has {after:?}");
     Ok(())
 }
 

@@ -17,15 +17,15 @@ pub(crate) const SUBSUMPTION: Property<[Tree; 2]> =
     Property { draw, test: |pair, trial| closed(pair, trial).and_then(|()| enclosed(pair, trial)) };
 
 /// How often a draw is repeated to get a satisfiable scheme.
-const PATIENCE: usize = 20;
+const MOST_DRAWS: usize = 20;
 
 fn is_satisfiable(tree: &Tree) -> bool {
     ReferenceSolver::new(tree).is_satisfiable()
 }
 
 /// A scheme and a copy with one change, in either order. Two unrelated schemes would differ at once.
-fn draw(dice: &mut Gen, signature: &Signature) -> [Tree; 2] {
-    let drawn = (0..PATIENCE).map(|_| scheme(dice, signature)).find(is_satisfiable);
+pub(super) fn draw(dice: &mut Gen, signature: &Signature) -> [Tree; 2] {
+    let drawn = (0..MOST_DRAWS).map(|_| scheme(dice, signature)).find(is_satisfiable);
     let mut original = drawn.unwrap_or_else(|| scheme(dice, signature));
     if let Some(simplified) = simplify(&original).ok().flatten().filter(|_| dice.chance(50)) {
         original = simplified.tree(Style::Constraints);
@@ -34,7 +34,7 @@ fn draw(dice: &mut Gen, signature: &Signature) -> [Tree; 2] {
         true => edits::with_symbol_changed(dice, &original),
         false => dice.pick(edits::smaller(&original)),
     };
-    let changed = (0..PATIENCE).filter_map(change).find(is_satisfiable);
+    let changed = (0..MOST_DRAWS).filter_map(change).find(is_satisfiable);
     let mut pair = [changed.unwrap_or_else(|| original.clone()), original];
     dice.shuffle(&mut pair);
     pair
@@ -58,7 +58,7 @@ fn closed([general, specific]: &[Tree; 2], trial: &mut Trial) -> Verdict {
     Ok(())
 }
 
-fn includes(general: &Tree, specific: &Tree, trial: &mut Trial) -> Verdict {
+pub(super) fn includes(general: &Tree, specific: &Tree, trial: &mut Trial) -> Verdict {
     let (larger, smaller) = (reference(general), reference(specific));
     for probe in trial.probes(&smaller, 4) {
         ensure!(
