@@ -23,9 +23,9 @@ struct Table {
     cells: fn(Family, usize, &str) -> io::Result<Vec<String>>,
 }
 
-fn tables() -> [Table; 6] {
+fn tables() -> [Table; 7] {
     let growth_columns = &["time at n", "at 10n", "growth per byte", "memory at n", "at 10n", "growth per byte"];
-    let others = ["flags", "flags-in-src", "remy", "hense-smolka", "sizes"];
+    let others = ["flags", "flags-in-src", "remy", "hense-smolka", "sizes", "flags-eq"];
     [
         Table {
             key: "ocaml",
@@ -72,7 +72,14 @@ fn tables() -> [Table; 6] {
             title: "Each system against `remy`, which is plain ML on this workload",
             columns: &["time", "`remy`", "times as slow"],
             rows: others.into_iter().chain(["src"]).map(|system| ("library", 2000, system)).collect(),
-            cells: against_unifier,
+            cells: |family, n, system| against(family, n, [system, "remy"]),
+        },
+        Table {
+            key: "equations",
+            title: "Conditional equations against flags alone",
+            columns: &["time", "`flags`", "times as slow"],
+            rows: vec![("library", 2000, "flags-eq"), ("state", 200, "flags-eq")],
+            cells: |family, n, system| against(family, n, [system, "flags"]),
         },
     ]
 }
@@ -94,9 +101,9 @@ fn simplification(family: Family, n: usize, _: &str) -> io::Result<Vec<String>> 
     )?))
 }
 
-fn against_unifier(family: Family, n: usize, system: &str) -> io::Result<Vec<String>> {
+fn against(family: Family, n: usize, systems: [&str; 2]) -> io::Result<Vec<String>> {
     let input = write(family, n)?;
-    let [this, bare] = side_by_side([system, "remy"].map(|system| Job::subrow(&["--system", system], &input)))?;
+    let [this, bare] = side_by_side(systems.map(|system| Job::subrow(&["--system", system], &input)))?;
     Ok(vec![time(this), time(bare), format!("{:.1}", this.seconds / bare.seconds)])
 }
 

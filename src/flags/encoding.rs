@@ -90,13 +90,26 @@ pub(crate) fn constrain<O: Clone>(
     let [least, greatest] = lower.or(upper).map_or([PRESENT, MISSING], |operand| operand.ends);
     let lower = lower.map_or_else(|| solver.term(greatest, &[]), |lower| Ok(lower.ty))?;
     let upper = upper.map_or_else(|| solver.term(least, &[]), |upper| Ok(upper.ty))?;
-    let Some(mut all) = guards.pop() else { return Ok(solver.subtype(lower, upper, origin.clone())?) };
+    Ok(unless_any(solver, guards, &[[lower, upper]], origin)?)
+}
+
+/// Adds inequalities, each of a lower and an upper type, that hold unless one of the flags is true.
+pub(crate) fn unless_any<O: Clone>(
+    solver: &mut Solver<O>,
+    mut guards: Vec<Operand>,
+    inequalities: &[[Ty; 2]],
+    origin: &O,
+) -> Result<(), Error<O>> {
+    let mut inequalities = inequalities.iter();
+    let Some(mut all) = guards.pop() else {
+        return inequalities.try_for_each(|&[lower, upper]| solver.subtype(lower, upper, origin.clone()));
+    };
     for guard in guards {
         let both = Operand::flag(solver, if guard.sort == Sort::Row { Sort::Row } else { all.sort })?;
         solver.conditional(MISSING, guard.ty, all.ty, both.ty, origin.clone())?;
         all = both;
     }
-    Ok(solver.conditional(MISSING, all.ty, lower, upper, origin.clone())?)
+    inequalities.try_for_each(|&[lower, upper]| solver.conditional(MISSING, all.ty, lower, upper, origin.clone()))
 }
 
 /// Adds the constraints of some clauses, and returns the variable of each flag.

@@ -233,6 +233,13 @@ impl Formula {
         index.checked_sub(1).map_or(0, |previous| self.ends[previous])
     }
 
+    /// Renumbers the flags of the clauses from `first` on, by a function that keeps their order.
+    #[cfg(feature = "systems")]
+    pub(crate) fn renumber_from(&mut self, first: usize, renumber: impl Fn(Flag) -> Flag) {
+        let start = self.start(first);
+        self.literals[start..].iter_mut().for_each(|literal| literal.flag = renumber(literal.flag));
+    }
+
     /// The formula with `rename(literal)` put for each literal.
     pub(crate) fn renamed(&self, mut rename: impl FnMut(Literal) -> Literal) -> Self {
         let mut renamed = Self::new();

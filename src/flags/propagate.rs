@@ -79,7 +79,7 @@ impl Propagation {
         &self.falsified
     }
 
-    pub(super) fn is_false(&self, flag: Flag) -> bool {
+    pub(crate) fn is_false(&self, flag: Flag) -> bool {
         self.is_false[flag.index()]
     }
 

@@ -64,6 +64,8 @@ pub(super) enum Records {
     Extensible,
     /// Concatenation and `when`.
     Relational,
+    /// The type of a field that is not read, and of a branch of `when` that is not taken, need not agree with any.
+    Conditional,
 }
 
 /// Whether a field is there.
@@ -71,6 +73,24 @@ pub(super) enum Records {
 pub(super) enum Presence {
     Present,
     Absent,
+}
+
+impl Presence {
+    pub(super) fn opposite(self) -> Self {
+        match self {
+            Self::Present => Self::Absent,
+            Self::Absent => Self::Present,
+        }
+    }
+}
+
+/// When the type of a value matters to the place that it goes to.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Guard {
+    /// It is stored in this field, and that may be read.
+    Read { record: Place, label: LabelId },
+    /// It is a branch of the `when` at `at`, and the field is not known to be as `unless` says.
+    Taken { subject: Place, label: LabelId, unless: Presence, at: Span },
 }
 
 /// A way into a type.
@@ -119,6 +139,17 @@ pub(super) enum Event {
         subject: Place,
         label: LabelId,
         unless: Presence,
+    },
+    /// The condition that the guard holds, and so does the condition around it. Its place only names it.
+    Condition {
+        guard: Guard,
+        outer: Option<Place>,
+    },
+    /// Under a condition, a type equals one that has no flags.
+    Equation {
+        condition: Place,
+        ty: Ty,
+        ground: Ty,
     },
     /// A record flows with some fields changed. With no `from`, it has no others.
     Rebuild {
@@ -242,9 +273,19 @@ pub(super) trait Domain {
         Ok(())
     }
 
+    /// Whether the part of a finished top-level definition has equations that its type could hold instead.
+    fn has_certain_equations(&self, _: Definition) -> bool {
+        false
+    }
+
+    /// Unifies those equations in `ty`, a fresh copy of its type, and makes its part that of the result.
+    fn substitute(&mut self, _: &mut Types, _: &Labels, _: Definition, _ty: Ty) -> Checked {
+        Ok(())
+    }
+
     /// The part of a top-level definition whose type was written as `pieces`.
-    fn condition(&self, _: Definition, _pieces: &[Piece], _: &mut Writer<'_>) -> Condition {
-        Condition::None
+    fn condition(&self, _: Definition, _pieces: &[Piece], _: &mut Writer<'_>) -> Result<Condition, Limit> {
+        Ok(Condition::None)
     }
 }
 

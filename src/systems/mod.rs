@@ -17,6 +17,7 @@ mod compare;
 mod domain;
 mod domains;
 mod encoded;
+mod flagged;
 mod labels;
 mod system;
 mod typing;

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use super::domain::Domain;
 use super::domains::{Backend, Flags, HenseSmolka, Remy, Sizes, Unflagged};
+use super::flagged::FieldFlags;
 use super::typing::{Form, Typing};
 use super::walk::Walk;
 use crate::lang::{Accepted, Checker, Diagnostic, Program};
@@ -27,11 +28,14 @@ pub enum System {
     HenseSmolka,
     /// Simon's bit vectors, with affine equations between their sizes.
     Sizes,
+    /// Simon's flags, with equations between types that hold only under a formula.
+    FlagsEq,
 }
 
 impl System {
     /// Every system, in the order of a comparison.
-    pub const ALL: &[Self] = &[Self::Src, Self::Flags, Self::FlagsInSrc, Self::Remy, Self::HenseSmolka, Self::Sizes];
+    pub const ALL: &[Self] =
+        &[Self::Src, Self::Flags, Self::FlagsInSrc, Self::Remy, Self::HenseSmolka, Self::Sizes, Self::FlagsEq];
 
     /// Its name, such as `flags-in-src`.
     pub const fn as_str(self) -> &'static str {
@@ -42,6 +46,7 @@ impl System {
             Self::Remy => "remy",
             Self::HenseSmolka => "hense-smolka",
             Self::Sizes => "sizes",
+            Self::FlagsEq => "flags-eq",
         }
     }
 }
@@ -113,8 +118,9 @@ pub(super) fn infer_in_style<'p>(
             let checker = Checker::new(program, &Signature::standard())?;
             return Ok(Typings(Box::new(checker.map(move |(name, answer)| (name, answer.map(typing))))));
         }
-        System::Flags => Box::new(Flags::new(Backend::default())),
-        System::FlagsInSrc => Box::new(Flags::new(Backend::in_src(program.source().limits()))),
+        System::Flags => Box::new(Flags::new(Backend::default(), FieldFlags::Presence)),
+        System::FlagsEq => Box::new(Flags::new(Backend::default(), FieldFlags::PresenceAndRead)),
+        System::FlagsInSrc => Box::new(Flags::new(Backend::in_src(program.source().limits()), FieldFlags::Presence)),
         System::Remy => Box::new(Remy),
         System::HenseSmolka => Box::new(HenseSmolka),
         System::Sizes => Box::new(Sizes::default()),

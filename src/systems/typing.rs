@@ -2,50 +2,18 @@
 
 use std::fmt::{self, Write};
 
+use super::flagged::Flagged;
 use super::unifier::{Atom, Binary};
 use super::written::{Piece, Text};
-use crate::flags::{EncodingError, Flag, Formula, Literal, write_clause};
+use crate::flags::{EncodingError, Formula};
 use crate::{Limits, Scheme};
-
-/// The flags of each marked field or variable: `f`, `a` and `c` are numbered from three times its mark.
-const LETTERS: [char; 3] = ['f', 'a', 'c'];
 
 /// What a domain adds to a type.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Condition {
     None,
-    Flags(Formula),
+    Flags(Flagged),
     Equations(Vec<String>),
-}
-
-impl Condition {
-    /// A formula over the flags of a type, numbered in the order of `pieces`, as it is printed.
-    pub(super) fn flags(pieces: &[Piece], formula: &Formula) -> Self {
-        let marked = pieces.iter().filter_map(|piece| match piece {
-            Piece::Variable(_) => Some(1),
-            Piece::Field(_) => Some(2),
-            Piece::Row { .. } => Some(3),
-            _ => None,
-        });
-        let flags = (1..).zip(marked).flat_map(|(mark, count)| (0..count).map(move |letter| flag_at(mark, letter)));
-        let flags: Vec<_> = flags.collect();
-        let renamed = formula.renamed(|literal| literal.moved_to(flags[literal.flag().index()]));
-        // The clauses on presence come first, which are Simon's.
-        let mut clauses: Vec<_> = renamed.clauses().collect();
-        clauses.sort_by_cached_key(|clause| {
-            let subject = clause.iter().find(|literal| literal.is_negated()).or(clause.first());
-            (clause.iter().map(|&literal| letter(literal)).max(), subject.map(|literal| literal.flag()))
-        });
-        Self::Flags(clauses.into_iter().map(|clause| clause.iter().copied()).collect())
-    }
-}
-
-pub(super) fn flag_at(mark: u32, letter: u32) -> Flag {
-    Flag::new(3 * mark + letter)
-}
-
-fn letter(literal: Literal) -> usize {
-    literal.flag().index() % LETTERS.len()
 }
 
 /// What a system infers for a name. It displays on one line, in that system's notation.
@@ -83,7 +51,7 @@ impl Typing {
         });
         let constraints = match condition {
             Condition::None => 0,
-            Condition::Flags(formula) => formula.len() + formula.flags().len(),
+            Condition::Flags(flagged) => flagged.size(),
             Condition::Equations(equations) => equations.len(),
         };
         *variables as usize + symbols.count() + constraints
@@ -101,17 +69,18 @@ impl Typing {
     }
 
     /// The formula of a flagged type. What prints as `f7`, `a7` and `c7` has the numbers 21, 22 and 23 in it.
+    ///
+    /// The flags such as `r7` of [`System::FlagsEq`](super::System::FlagsEq) have greater numbers than all of those, and
+    /// each of its equations is a flag with a greater number still.
     pub fn formula(&self) -> Option<&Formula> {
-        self.flagged().map(|(_, formula)| formula)
+        self.flagged().map(|(_, flagged)| &flagged.formula)
     }
 
     /// A flagged type with its formula projected onto the presence flags, which are those of Simon's paper.
     #[must_use]
     pub fn into_presence_only(mut self) -> Self {
-        if let Form::Unification(Unified { condition: Condition::Flags(formula), .. }) = &mut self.0 {
-            // No flag occurs both plain and negated, so one is eliminated by dropping its clauses.
-            let kept = formula.clauses().filter(|clause| clause.iter().all(|&literal| letter(literal) == 0));
-            *formula = kept.map(|clause| clause.iter().copied()).collect();
+        if let Form::Unification(Unified { condition: Condition::Flags(flagged), .. }) = &mut self.0 {
+            flagged.keep_presence();
         }
         self
     }
@@ -120,17 +89,18 @@ impl Typing {
     ///
     /// Its signature extends the standard one with `record`, which takes a row of fields.
     /// A field becomes `(present, absent, type) field`, with two flags of [`flags::signature`](crate::flags::signature),
-    /// and the flow between type variables becomes subtyping.
+    /// and the flow between type variables becomes subtyping. Under [`System::FlagsEq`](super::System::FlagsEq) a field is
+    /// `(present, absent, unread, type) field`, and an equation becomes two conditionals.
     ///
     /// # Errors
     /// A limit is reached.
     pub fn encode(&self, limits: &Limits) -> Result<Option<Scheme>, EncodingError> {
-        self.flagged().map(|(pieces, formula)| super::encoded::scheme(pieces, formula, limits)).transpose()
+        self.flagged().map(|(pieces, flagged)| super::encoded::scheme(pieces, flagged, limits)).transpose()
     }
 
-    fn flagged(&self) -> Option<(&[Piece], &Formula)> {
+    fn flagged(&self) -> Option<(&[Piece], &Flagged)> {
         match &self.0 {
-            Form::Unification(Unified { pieces, condition: Condition::Flags(formula), .. }) => Some((pieces, formula)),
+            Form::Unification(Unified { pieces, condition: Condition::Flags(flagged), .. }) => Some((pieces, flagged)),
             _ => None,
         }
     }
@@ -160,13 +130,10 @@ impl fmt::Display for Unified {
             Condition::Equations(equations) => {
                 equations.iter().zip(separators).for_each(|(equation, separator)| text.extend([separator, equation]));
             }
-            Condition::Flags(formula) => {
-                for clause in formula.clauses() {
+            Condition::Flags(flagged) => {
+                for clause in flagged.formula.clauses() {
                     text.extend(separators.next());
-                    write_clause(&mut text, clause, |text, flag| {
-                        text.push(LETTERS[letter(flag.into())]);
-                        text.write_str(itoa::Buffer::new().format(flag.index() / LETTERS.len()))
-                    })?;
+                    flagged.write_clause(&mut text, clause)?;
                 }
             }
         }

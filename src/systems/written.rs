@@ -5,7 +5,7 @@
 use std::fmt::{self, Write};
 
 use super::labels::Labels;
-use super::unifier::{Atom, Binary, Scheme, Shape, Ty, Unary};
+use super::unifier::{Atom, Binary, Level, Scheme, Shape, Ty, Types, Unary};
 use crate::Label;
 use crate::index::{Arena, Id};
 use crate::limits::{Limit, Meter};
@@ -13,7 +13,10 @@ use crate::signature::terms::VarName;
 use crate::stack::deeper;
 
 /// The steps that one piece costs: about the bytes of its text.
-const STEPS_PER_PIECE: usize = 8;
+pub(super) const STEPS_PER_PIECE: usize = 8;
+
+/// About how many pieces of a type a message shows.
+const SHOWN: usize = 40;
 
 /// One node, which its arguments follow.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,9 +40,9 @@ pub(super) enum Piece {
 
 /// Turns the nodes of a closed scheme into pieces, and keeps the numbers of its variables.
 pub(super) struct Writer<'a> {
-    scheme: &'a Scheme,
+    pub(super) scheme: &'a Scheme,
     labels: &'a Labels,
-    meter: &'a mut Meter,
+    pub(super) meter: &'a mut Meter,
     nodes: Arena<Ty, State>,
     variables: u32,
     pieces: Vec<Piece>,
@@ -59,7 +62,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Leaves out what comes after so many pieces of a type.
-    pub(super) fn cut_after(self, most: usize) -> Self {
+    fn cut_after(self, most: usize) -> Self {
         Self { most, ..self }
     }
 
@@ -140,6 +143,15 @@ impl<'a> Writer<'a> {
         }
         shape.children(entries).try_for_each(|child| self.write(child))
     }
+}
+
+/// The text of two types for a message. They share the names of their variables.
+pub(super) fn show_both([first, second]: [Ty; 2], types: &mut Types, labels: &Labels) -> Result<[String; 2], Limit> {
+    let origin = types.origin(first);
+    let both = types.make_at(Level::ITEM, Shape::Binary(Binary::Pair, first, second), origin);
+    let scheme = types.capture(both)?;
+    let written = Writer::new(&scheme, labels, &mut types.meter).cut_after(SHOWN).types(2)?;
+    Ok([0, 1].map(|side| Text { pieces: &written[side], is_flagged: false }.to_string()))
 }
 
 /// The place of a name that was not needed.

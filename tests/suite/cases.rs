@@ -156,7 +156,7 @@ fn every_item_meets_its_mark() {
 fn every_system_meets_its_marks() {
     let mut faults = Vec::new();
     for file in CaseFile::all().iter().filter(|file| file.items.iter().any(|item| matches!(item.1, Mark::Systems(_)))) {
-        for system in ["src", "flags", "flags-in-src", "remy", "hense-smolka", "sizes"] {
+        for system in ["src", "flags", "flags-in-src", "remy", "hense-smolka", "sizes", "flags-eq"] {
             for ((name, mark), answer) in file.items.iter().zip(file.answers(&["--system", system])) {
                 let Mark::Systems(words) = mark else { continue };
                 let verdict = match answer["error"]["code"].as_str() {

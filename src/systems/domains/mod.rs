@@ -62,6 +62,6 @@ pub(super) struct Unflagged;
 
 impl Domain for Unflagged {
     fn rules(&self) -> Rules {
-        flags::RULES
+        flags::rules(Records::Relational)
     }
 }

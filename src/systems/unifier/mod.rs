@@ -19,7 +19,7 @@ pub(super) use unify::{Conflict, Mismatch};
 use super::labels::LabelId;
 use crate::index::{Arena, Id, Run, id};
 use crate::lang::Span;
-use crate::limits::{Limits, Meter};
+use crate::limits::{Limit, Limits, Meter};
 
 id! {
     /// A node of [`Types`], or of a [`Scheme`].
@@ -56,7 +56,7 @@ impl Level {
 }
 
 /// A type with no argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Atom {
     Int,
     Bool,
@@ -72,14 +72,14 @@ pub(super) enum Atom {
     Size(u64),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Unary {
     List,
     /// A bit vector of some size.
     Vector,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Binary {
     Arrow,
     Pair,
@@ -223,6 +223,31 @@ impl Types {
     pub(super) fn is_local(&mut self, ty: Ty) -> bool {
         let root = self.find(ty);
         self.nodes[root].level > self.level
+    }
+
+    /// How many definitions enclose the one that a variable belongs to, with that one.
+    pub(super) fn depth(&mut self, variable: Ty) -> usize {
+        let root = self.find(variable);
+        self.nodes[root].level.0 as usize
+    }
+
+    /// Whether a type has no variable and no record.
+    pub(super) fn is_ground(&mut self, ty: Ty) -> Result<bool, Limit> {
+        let visit = self.start_visit();
+        self.pending.clear();
+        self.pending.push(ty);
+        while let Some(next) = self.pending.pop() {
+            self.meter.spend(1)?;
+            let root = self.find(next);
+            let node = &mut self.nodes[root];
+            if node.shape.is_variable() || matches!(node.shape, Shape::Record(..)) {
+                return Ok(false);
+            }
+            if std::mem::replace(&mut node.visit, visit) != visit {
+                self.pending.extend(node.shape.children(&self.entries));
+            }
+        }
+        Ok(true)
     }
 
     pub(super) fn entries(&self, run: Run<Entry>) -> &[Entry] {

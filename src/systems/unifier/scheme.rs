@@ -31,6 +31,10 @@ impl Scheme {
         self.nodes.len()
     }
 
+    pub(in crate::systems) fn root(&self) -> Ty {
+        Ty::new(0)
+    }
+
     pub(in crate::systems) fn shape(&self, node: Ty) -> Shape {
         self.nodes[node.index()].0
     }

@@ -25,10 +25,21 @@ pub(super) struct Rigid {
     pub(super) rows: Vec<usize>,
 }
 
+/// What a written scheme is read for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// It is that of a `val`.
+    Assumed,
+    /// It is an annotation, as the users of its name see it.
+    Promised,
+    /// It is an annotation, as its definition sees it. That may read an `Any` field, at a type that it cannot use.
+    Granted,
+}
+
 /// The state of the reading of one scheme.
 struct Reading {
     text: Span,
-    is_annotation: bool,
+    purpose: Purpose,
     /// For each variable, its node, and the place that all its values pass through.
     variables: FxHashMap<usize, (Ty, Value)>,
     rigid: Vec<Ty>,
@@ -51,11 +62,11 @@ fn head(term: Term<'_>) -> (&str, Vec<Term<'_>>) {
 
 impl Walk<'_> {
     /// Gives a definition the scheme that is written at `at`.
-    pub(super) fn declare(&mut self, definition: Definition, at: Span, is_annotation: bool) -> Checked<Rigid> {
+    pub(super) fn declare(&mut self, definition: Definition, at: Span, purpose: Purpose) -> Checked<Rigid> {
         let written = self.written.clone();
         let tree = written.tree(at)?;
         let (variables, rigid, rigid_rows) = Default::default();
-        let mut reading = Reading { text: at, is_annotation, variables, rigid, rigid_rows };
+        let mut reading = Reading { text: at, purpose, variables, rigid, rigid_rows };
         if let Some(constraint) = tree.constraints().next() {
             return Err(self.unsupported("subtyping constraints", reading.span(constraint.lower)));
         }
@@ -172,6 +183,9 @@ impl Walk<'_> {
         } else if head(row).0 == "Any" && polarity == Polarity::Negative {
             let tail = self.types.variable(at);
             reading.rigid_rows.push(tail);
+            if reading.purpose == Purpose::Granted {
+                self.announce(value, None, None, polarity, at);
+            }
             tail
         } else {
             return Err(self.inexpressible(row, polarity, reading));
@@ -186,7 +200,8 @@ impl Walk<'_> {
 
     /// Rémy's `Abs` is also the flag of a field that was forgotten, so it can be promised but not checked.
     fn can_say_absent(&self, polarity: Polarity, reading: &Reading) -> bool {
-        self.rules.records != Records::Extensible || (polarity == Polarity::Positive && !reading.is_annotation)
+        self.rules.records != Records::Extensible
+            || (polarity == Polarity::Positive && reading.purpose == Purpose::Assumed)
     }
 
     /// The entry for one field.
@@ -203,7 +218,7 @@ impl Walk<'_> {
         let presence = match symbol {
             "Pre" => Some(Presence::Present),
             "Abs" if has_flags && self.can_say_absent(polarity, reading) => Some(Presence::Absent),
-            "Either" if self.rules.records == Records::Relational || (has_flags && is_consumed) => None,
+            "Either" if self.rules.records >= Records::Relational || (has_flags && is_consumed) => None,
             "Any" if has_flags && is_consumed => None,
             _ => return Err(self.inexpressible(field, polarity, reading)),
         };
@@ -214,7 +229,9 @@ impl Walk<'_> {
         } else if presence.is_none() {
             reading.rigid.push(content);
         }
-        self.announce(record, Some(label), presence, polarity, at);
+        if symbol != "Any" || reading.purpose == Purpose::Granted {
+            self.announce(record, Some(label), presence, polarity, at);
+        }
         let entry = self.domain.entry(&mut self.types, presence, content, at);
         if let (None, Shape::Binary(Binary::Field, flag, _)) = (presence, self.types.shape(entry)) {
             reading.rigid.push(flag);

@@ -3,6 +3,7 @@
 //! A round checks each body against an instance of its own scheme, so schemes only get less general, and a round that
 //! changes none has proved them all.
 
+use super::declared::Purpose;
 use super::expression::Role;
 use super::{Meaning, Value, Walk};
 use crate::index::Id;
@@ -24,6 +25,8 @@ pub(super) struct Open {
     definition: Definition,
     pub(super) target: Value,
     since: Mark,
+    /// How many conditional equations were waiting before it.
+    waiting: usize,
 }
 
 /// The definitions of a group, with their bindings.
@@ -44,11 +47,12 @@ impl Walk<'_> {
         self.types.enter();
         let ty = ty(self)?;
         let place = self.domain.observe(Event::Define { definition, ty });
-        Ok(Open { definition, target: Value { ty, place }, since })
+        Ok(Open { definition, target: Value { ty, place }, since, waiting: self.waiting.len() })
     }
 
     /// Closes a definition, and returns whether the domain's part of it has changed.
-    fn project(&mut self, Open { definition, target, since }: Open, is_part: bool) -> Checked<bool> {
+    fn project(&mut self, Open { definition, target, since, waiting }: Open, is_part: bool) -> Checked<bool> {
+        self.state_equations(waiting)?;
         self.types.leave();
         self.domain.observe(Event::End);
         self.domain.project(&mut self.types, Closed { definition, ty: target.ty, since, is_part })
@@ -82,7 +86,9 @@ impl Walk<'_> {
     }
 
     fn define_annotated(&mut self, declared: Definition, binding: Binding, at: Span) -> Checked {
-        let rigid = self.declare(declared, at, true)?;
+        let rigid = self.declare(declared, at, Purpose::Promised)?;
+        let granted = self.new_definition(at);
+        self.declare(granted, at, Purpose::Granted)?;
         let checked = self.new_definition(at);
         let open = self.open_with(checked, binding.value)?;
         let (ty, instance) = (open.target.ty, self.instantiate(declared, at)?);
@@ -101,7 +107,7 @@ impl Walk<'_> {
         if !self.types.are_rigid(variables, &rows)? {
             return Err(refuted("this does not work at every type that the annotation allows"));
         }
-        self.domain.observe(Event::Ascribe { checked, ty, declared, at });
+        self.domain.observe(Event::Ascribe { checked, ty, declared: granted, at });
         Ok(())
     }
 
@@ -184,6 +190,7 @@ impl Walk<'_> {
     /// The rule of ML. It gives the definitions their type terms only.
     fn monomorphic(&mut self, first: Definition, group: &[Binding]) -> Checked {
         let depth = self.hidden.len();
+        let waiting = self.waiting.len();
         self.types.enter();
         let targets: Vec<_> = group.iter().map(|binding| self.fresh(binding.name.span)).collect();
         group
@@ -191,6 +198,7 @@ impl Walk<'_> {
             .zip(&targets)
             .for_each(|(binding, &target)| self.bind(binding.name.name, Meaning::Monomorphic(target)));
         group.iter().zip(&targets).try_for_each(|(binding, &target)| self.check(binding.value, target))?;
+        self.state_equations(waiting)?;
         self.types.leave();
         self.unbind(depth);
         for ((definition, _), target) in members(first, group).zip(targets) {

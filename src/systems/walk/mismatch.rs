@@ -6,10 +6,7 @@ use crate::limits::Limit;
 use crate::systems::domain::Failure;
 use crate::systems::labels::LabelId;
 use crate::systems::unifier::{Atom, Conflict, Mismatch, Shape, Ty};
-use crate::systems::written::{Text, Writer};
-
-/// About how many pieces of a type a message shows.
-const SHOWN: usize = 40;
+use crate::systems::written::show_both;
 
 impl Walk<'_> {
     #[cold]
@@ -29,7 +26,7 @@ impl Walk<'_> {
         field: Option<LabelId>,
         at: Span,
     ) -> Result<Diagnostic, Limit> {
-        let [found, expected] = self.show(sides, at)?;
+        let [found, expected] = show_both(sides, &mut self.types, &self.labels)?;
         let name = |label| self.labels.text(label).clone();
         let within = field.map(|label| format!(", in the field `{}`", name(label))).unwrap_or_default();
         let (message, notes) = match (conflict, sides.map(|side| self.types.shape(side)), field) {
@@ -65,13 +62,5 @@ impl Walk<'_> {
         let here = places.iter().position(|place| place.0 == at).map(|position| places.remove(position).1);
         let error = Diagnostic::new(Code::Clash, message).with_label(at, here.unwrap_or("they meet here".to_owned()));
         Ok(places.into_iter().fold(error, |error, (origin, note)| error.with_label(origin, note)))
-    }
-
-    /// The text of two types, which share the names of their variables.
-    fn show(&mut self, [first, second]: [Ty; 2], at: Span) -> Result<[String; 2], Limit> {
-        let both = self.tuple(&[first], second, at);
-        let scheme = self.types.capture(both)?;
-        let types = Writer::new(&scheme, &self.labels, &mut self.types.meter).cut_after(SHOWN).types(2)?;
-        Ok([0, 1].map(|side| Text { pieces: &types[side], is_flagged: false }.to_string()))
     }
 }

@@ -3,6 +3,7 @@
 //! An expression is checked against the type and the place that its value goes to, so a constructor never copies the
 //! flags of its arguments. A finished item leaves only its schemes: the types are emptied for the next one.
 
+mod conditional;
 mod declared;
 mod definition;
 mod expression;
@@ -12,6 +13,8 @@ mod record;
 
 use std::rc::Rc;
 
+use self::conditional::Waiting;
+use self::declared::Purpose;
 use super::domain::{Checked, Definition, Domain, Event, Failure, Mark, Place, Rules, Step};
 use super::labels::Labels;
 use super::typing::{Form, Typing, Unified};
@@ -61,6 +64,9 @@ pub(super) struct Walk<'p> {
     definitions: Arena<Definition, Defined>,
     /// The free variables so far, if the item may have some.
     free: Option<Vec<(Name, Ty)>>,
+    /// The conditional equations of the open definitions, and the innermost one whose value is being checked.
+    waiting: Vec<Waiting>,
+    guarded: Option<Waiting>,
     /// How many items and expressions there have been, with the current item's.
     items: usize,
     expressions: usize,
@@ -87,6 +93,8 @@ impl<'p> Walk<'p> {
             hidden: Vec::new(),
             definitions: Arena::default(),
             free: None,
+            waiting: Vec::new(),
+            guarded: None,
             items: 0,
             expressions: 0,
         })
@@ -99,6 +107,8 @@ impl<'p> Walk<'p> {
         self.items += 1;
         self.types.reset(size);
         self.domain.rewind(Mark::default());
+        self.waiting.clear();
+        self.guarded = None;
         self.free = (self.rules.open_terms && self.program.is_lone(item)).then(Vec::new);
         let first = self.definitions.next_id();
         let definitions: Vec<_> = names.iter().map(|name| self.new_definition(name.span)).collect();
@@ -136,19 +146,20 @@ impl<'p> Walk<'p> {
     fn define_item(&mut self, item: &Item, first: Definition) -> Checked {
         match (&item.flaw, item.kind) {
             (Some(flaw), _) => Err(Failure(flaw.clone())),
-            (None, ItemKind::Val(_, scheme)) => self.declare(first, scheme, false).map(drop),
+            (None, ItemKind::Val(_, scheme)) => self.declare(first, scheme, Purpose::Assumed).map(drop),
             (None, ItemKind::Let(binding)) => self.define(first, self.program[binding]),
             (None, ItemKind::LetRec(group)) => self.define_group(first, &self.program[group]),
         }
     }
 
     fn typing(&mut self, definition: Definition) -> Checked<Typing> {
+        self.substitute_equations(definition)?;
         // The free variables of an open term share its variables, so they are kept in one scheme with its type.
         let free = self.free.take().unwrap_or_default();
         let mut writer = Writer::new(&self.definitions[definition].scheme, &self.labels, &mut self.types.meter);
         let mut types = writer.types(free.len() + 1).map_err(too_large)?;
         let pieces = types.pop().unwrap_or_default();
-        let condition = self.domain.condition(definition, &pieces, &mut writer);
+        let condition = self.domain.condition(definition, &pieces, &mut writer).map_err(too_large)?;
         let assumptions = free.iter().map(|&(name, _)| self.program[name].to_owned()).zip(types).collect();
         Ok(Typing(Form::Unification(Unified { assumptions, pieces, variables: writer.variables(), condition })))
     }

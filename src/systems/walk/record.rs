@@ -9,7 +9,7 @@ use crate::index::Run;
 use crate::lang::syntax::{Expr, ExprId, Field, Ident, Name, Operator};
 use crate::lang::{Code, Diagnostic, Span};
 use crate::stack::deeper;
-use crate::systems::domain::{Change, Checked, Event, Presence, Records, Step};
+use crate::systems::domain::{Change, Checked, Event, Guard, Presence, Records, Step};
 use crate::systems::labels::LabelId;
 use crate::systems::unifier::{Entry, Shape, Ty};
 
@@ -71,7 +71,7 @@ impl Walk<'_> {
         self.domain.observe(Event::Rebuild { from, to: target.place, changed, change: Change::Set(presence), at });
         for ((field, label), content) in program[fields].iter().zip(labels).zip(contents) {
             let content = self.part(target, Step::Field(label), content);
-            self.check(field.value, content)?;
+            self.check_guarded(field.value, content, Guard::Read { record: target.place, label })?;
         }
         Ok(())
     }
@@ -106,23 +106,17 @@ impl Walk<'_> {
         let (with_field, changed, _) = self.open_record(&[label], None, tail, at)?;
         let (without_field, ..) = self.open_record(&[label], None, tail, at)?;
         self.unify(record.ty, with_field, self.program.span(subject))?;
-        let outcomes =
-            [(with_field, Presence::Present, Presence::Absent), (without_field, Presence::Absent, Presence::Present)];
-        for (branch, (ty, outcome, unless)) in branches.into_iter().zip(outcomes) {
-            let (tested, result, depth) = (self.place(ty), self.place(target.ty), self.hidden.len());
+        let outcomes = [(with_field, Presence::Present), (without_field, Presence::Absent)];
+        for (branch, (ty, outcome)) in branches.into_iter().zip(outcomes) {
+            let tested = self.place(ty);
+            let depth = self.hidden.len();
             let change = Change::Tested(outcome);
             self.domain.observe(Event::Rebuild { from: Some(record.place), to: tested.place, changed, change, at });
-            self.domain.observe(Event::Branch {
-                from: result.place,
-                to: target.place,
-                subject: record.place,
-                label,
-                unless,
-            });
             if let Expr::Var(name) = self.program[subject] {
                 self.bind(name, Meaning::Monomorphic(tested));
             }
-            self.check(branch, result)?;
+            let guard = Guard::Taken { subject: record.place, label, unless: outcome.opposite(), at };
+            self.check_guarded(branch, target, guard)?;
             self.unbind(depth);
         }
         Ok(())

@@ -30,7 +30,7 @@ fn totals_count_every_item_and_only_disputed_ones_are_shown() {
         totals,
         json!({"accepted": 1, "rejected": 0, "unsupported": 1, "depends": 1, "undecided": 0, "size": 3})
     );
-    assert_eq!(subrow(&["compare", "-"], PROGRAM).stdout.matches(" ms\n").count(), 6);
+    assert_eq!(subrow(&["compare", "-"], PROGRAM).stdout.matches(" ms\n").count(), 7);
 }
 
 #[test]

@@ -25,6 +25,8 @@ pub trait Dialect: Clone + 'static {
     /// `@`, `@@` and `when`, on any record.
     const RELATIONS: bool = true;
     const ANNOTATIONS: bool = false;
+    /// Fields and branches of `when` that often have a type of their own.
+    const MIXED: bool = false;
 }
 
 macro_rules! dialects {
@@ -38,6 +40,8 @@ macro_rules! dialects {
 dialects! {
     Everything {}
     Annotated { ANNOTATIONS: true }
+    Mixed { MIXED: true }
+    MixedAnnotated { MIXED: true, ANNOTATIONS: true }
     Extensible { RELATIONS: false }
     Literals { UPDATES: false, RELATIONS: false }
     Vectors { RECORDS: false, UPDATES: false, RELATIONS: false }
@@ -133,6 +137,17 @@ impl<D: Dialect> Generator<'_, D> {
         format!("({})", text.unwrap_or_else(|| self.construct(ty, fuel.saturating_sub(1))))
     }
 
+    /// What is stored in a field, or is a branch of `when`.
+    fn guarded(&mut self, text: String) -> String {
+        let strays = ["true", "\"s\"", "1", "succ", "[true]"];
+        if D::MIXED && self.below(7) == 0 { self.pick(&strays).unwrap().to_owned() } else { text }
+    }
+
+    fn field(&mut self, ty: &Ty, fuel: usize) -> String {
+        let text = self.expr(ty, fuel);
+        self.guarded(text)
+    }
+
     /// A form that can have any type.
     fn general(&mut self, ty: &Ty, fuel: usize) -> Option<String> {
         let (x, y, other) = (self.name(), self.name(), self.ty(1));
@@ -194,8 +209,8 @@ impl<D: Dialect> Generator<'_, D> {
                 };
                 let (label, content) = self.pick(&fields(depth))?;
                 let present = self.under(&[(&x, &record), (&format!("{x}.{label}"), &content)], ty, fuel);
-                let text =
-                    format!("when {label} in {x} then {present} else {}", self.under(&[(&x, &record)], ty, fuel));
+                let absent = self.under(&[(&x, &record)], ty, fuel);
+                let text = format!("when {label} in {x} then {} else {}", self.guarded(present), self.guarded(absent));
                 format!("let {x} = {name} in {text}")
             }
             18..22 if D::RECORDS => {
@@ -251,11 +266,11 @@ impl<D: Dialect> Generator<'_, D> {
     fn record(&mut self, depth: u8, fuel: usize) -> String {
         let (ty, (label, content)) = (&Ty::Record(depth), self.pick(&fields(depth)).unwrap());
         match if fuel == 0 { 9 } else { self.below(10) } {
-            0..3 if D::UPDATES => format!("{{{} with {label} = {}}}", self.expr(ty, fuel), self.expr(&content, fuel)),
+            0..3 if D::UPDATES => format!("{{{} with {label} = {}}}", self.expr(ty, fuel), self.field(&content, fuel)),
             3 if D::UPDATES => format!("{{{} without {label}}}", self.expr(ty, fuel)),
             4 if D::RELATIONS => format!("{} @ {}", self.expr(ty, fuel), self.expr(ty, fuel)),
             5 if D::RELATIONS => format!("(@) {} {}", self.expr(ty, fuel), self.expr(ty, fuel)),
-            6 if D::RELATIONS => format!("{} @@ {{{label} = {}}}", self.expr(ty, fuel), self.expr(&content, fuel)),
+            6 if D::RELATIONS => format!("{} @@ {{{label} = {}}}", self.expr(ty, fuel), self.field(&content, fuel)),
             // Unification of flags takes the demand on one branch to the other.
             8 => {
                 let (name, other) = (self.name(), self.expr(ty, fuel));
@@ -269,7 +284,7 @@ impl<D: Dialect> Generator<'_, D> {
                 let given: Vec<_> =
                     fields(depth).into_iter().filter(|_| self.below(if D::UPDATES { 3 } else { 8 }) > 0).collect();
                 let given: Vec<_> =
-                    given.iter().map(|(label, ty)| format!("{label} = {}", self.expr(ty, fuel / 2))).collect();
+                    given.iter().map(|(label, ty)| format!("{label} = {}", self.field(ty, fuel / 2))).collect();
                 format!("{{{}}}", given.join("; "))
             }
         }

@@ -8,7 +8,8 @@ use subrow::lang::{Code, Diagnostic, Evaluator, Program};
 use subrow::systems::System;
 
 use super::generate::{
-    Annotated, Dialect, Everything, Extensible, FirstOrder, Literals, PRELUDE_NAMES, Sample, Vectors,
+    Annotated, Dialect, Everything, Extensible, FirstOrder, Literals, Mixed, MixedAnnotated, PRELUDE_NAMES, Sample,
+    Vectors,
 };
 use super::{code, typings, with_program};
 use crate::seeded::{Reach, check, ensure};
@@ -71,7 +72,16 @@ fn flags_are_sound() {
 }
 
 #[test]
+fn conditional_equations_are_sound() {
+    let constructs = [").", " with a", "without", " @ ", "@@", "when", "rec", "let ("].map(|each| (each, 50));
+    let reach = soundness::<Mixed>(System::FlagsEq, 2000);
+    reach.assert(&constructs);
+    reach.assert(&[("accepted", 8000), ("clash", 2000)]);
+}
+
+#[test]
 fn annotations_are_sound() {
+    soundness::<MixedAnnotated>(System::FlagsEq, 700).assert(&[(" : ", 150), ("annotation", 200)]);
     soundness::<Annotated>(System::Flags, 1000).assert(&[(" : ", 300), ("annotation", 300)]);
     soundness::<Annotated>(System::Remy, 300).assert(&[(" : ", 20), ("unsupported", 300)]);
     soundness::<Annotated>(System::HenseSmolka, 300).assert(&[(" : ", 20), ("unsupported", 300)]);
@@ -146,6 +156,19 @@ fn what_remy_accepts_flags_and_src_accept() {
         });
         reach.assert(&[("true true", 3000), ("false true", 50), ("false false", 300)]);
     }
+}
+
+#[test]
+fn what_flags_accepts_flags_eq_accepts() {
+    fn compare<D: Dialect>() -> Reach {
+        check(700, |sample: &Sample<D>, reach| {
+            compare_verdicts(&sample.text(), [System::Flags, System::FlagsEq], reach, |[flags, with_equations]| {
+                flags.is_some() || with_equations.is_none()
+            })
+        })
+    }
+    compare::<Annotated>().assert(&[("true true", 2000), ("false false", 500)]);
+    compare::<Mixed>().assert(&[("true true", 1000), ("false true", 200), ("false false", 200)]);
 }
 
 /// The formulas are canonical, so the two print the same too.

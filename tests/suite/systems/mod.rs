@@ -3,6 +3,7 @@
 mod blow_ups;
 #[cfg(feature = "cli")]
 mod command_line;
+mod equations;
 mod examples;
 mod generate;
 mod laws;

@@ -25,6 +25,10 @@ pub(super) enum Cause {
     Read,
     Disjoint,
     Required(Presence),
+    /// A written scheme takes the field, at its written type.
+    Consumed,
+    /// `when` tests it, and the branch for this outcome may be taken.
+    Tested(Presence),
     Annotation,
 }
 
@@ -60,15 +64,29 @@ enum Path {
     Then(PathId, PathId),
 }
 
+id! {
+    /// A [`Difference`] of any item.
+    DifferenceId
+}
+
+/// The two sides of an equation that cannot hold, and where each got its shape.
+#[derive(Debug)]
+struct Difference {
+    texts: [String; 2],
+    origins: [Span; 2],
+}
+
 /// The construct that denies or demands a flag, and the places between it and the clause.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reason {
     origin: Option<OriginId>,
     path: Option<PathId>,
+    /// The equation that fails unless the clause holds.
+    difference: Option<DifferenceId>,
 }
 
 impl Reason {
-    pub(super) const NONE: Self = Self { origin: None, path: None };
+    pub(super) const NONE: Self = Self { origin: None, path: None, difference: None };
 }
 
 #[derive(Debug, Default)]
@@ -76,6 +94,7 @@ pub(super) struct Reasons {
     origins: Arena<Position, Origin>,
     kept: Arena<Position, Origin>,
     paths: Arena<PathId, Path>,
+    differences: Arena<DifferenceId, Difference>,
     propagation: Propagation,
     /// Why each false flag is so.
     falsehoods: Vec<Reason>,
@@ -93,15 +112,24 @@ impl Reasons {
             OriginId::OfItem(position) => OriginId::Kept(self.kept.push(self.origins[position])),
             OriginId::Kept(_) => origin,
         });
-        Reason { origin, path: None }
+        Reason { origin, path: None, ..reason }
     }
 
     pub(super) fn origin(&mut self, cause: Cause, label: Option<LabelId>, at: Span) -> Reason {
-        Reason { origin: Some(OriginId::OfItem(self.origins.push(Origin { cause, label, at }))), path: None }
+        Reason { origin: Some(OriginId::OfItem(self.origins.push(Origin { cause, label, at }))), ..Reason::NONE }
     }
 
     pub(super) fn through(&mut self, at: Span) -> Reason {
-        Reason { origin: None, path: Some(self.paths.push(Path::Through(at))) }
+        Reason { path: Some(self.paths.push(Path::Through(at))), ..Reason::NONE }
+    }
+
+    pub(super) fn difference(&mut self, texts: [String; 2], origins: [Span; 2]) -> Reason {
+        Reason { difference: Some(self.differences.push(Difference { texts, origins })), ..Reason::NONE }
+    }
+
+    /// The reason of what is left of two clauses whose equations exclude each other.
+    pub(super) fn of_exclusion(&mut self, [first, second]: [Reason; 2], difference: Reason) -> Reason {
+        Reason { difference: difference.difference, ..self.join(first, second) }
     }
 
     /// The reason of a clause of a scheme, at a use of it.
@@ -109,7 +137,7 @@ impl Reasons {
     pub(super) fn used(&mut self, reason: Reason, through: Reason) -> Reason {
         let is_demand = self.find(reason.origin).is_some_and(|origin| origin.cause.is_demand());
         let path = if is_demand { self.then(through.path, reason.path) } else { self.then(reason.path, through.path) };
-        Reason { origin: reason.origin, path }
+        Reason { path, ..reason }
     }
 
     fn find(&self, origin: Option<OriginId>) -> Option<Origin> {
@@ -134,7 +162,9 @@ impl Reasons {
         meter: &mut Meter,
     ) -> Checked<Vec<Reason>> {
         let is_flow = |clause: &[Literal]| clause.len() > 1 && clause.iter().any(|literal| literal.is_negated());
-        if projected.clauses().all(is_flow) {
+        let has_difference =
+            self.differences.len() > 0 && clauses.reasons[from..].iter().any(|reason| reason.difference.is_some());
+        if !has_difference && projected.clauses().all(is_flow) {
             return Ok(vec![Reason::NONE; projected.len()]);
         }
         if self.falsehoods.len() < flags as usize {
@@ -149,6 +179,7 @@ impl Reasons {
         let mut reasons = Vec::with_capacity(projected.len());
         for clause in projected.clauses() {
             reasons.push(match clause {
+                _ if is_flow(clause) && has_difference => self.of_flow(clause, known, clauses, meter)?,
                 _ if is_flow(clause) => Reason::NONE,
                 [denied] if denied.is_negated() => self.falsehoods[denied.flag().index()],
                 _ => {
@@ -159,12 +190,24 @@ impl Reasons {
                     conflict.map_or(Reason::NONE, |conflict| {
                         let (before, demand) =
                             (self.premises(clauses.formula.clause(conflict)), clauses.reasons[conflict]);
-                        Reason { origin: demand.origin, path: self.then(before.path, demand.path) }
+                        let difference = before.difference.or(demand.difference);
+                        Reason { origin: demand.origin, path: self.then(before.path, demand.path), difference }
                     })
                 }
             });
         }
         Ok(reasons)
+    }
+
+    /// The reason of a clause that passes a flag on. It has one only if a false equation was resolved into it.
+    fn of_flow(&mut self, clause: &[Literal], known: usize, clauses: &Clauses, meter: &mut Meter) -> Checked<Reason> {
+        let flags = |negated| clause.iter().filter(move |each| each.is_negated() == negated).map(|each| each.flag());
+        self.propagation.assume(&clauses.formula, flags(false));
+        meter.spend(self.follow(known, clauses) - known)?;
+        let denied = flags(true).find(|&flag| self.propagation.is_false(flag));
+        self.propagation.retract(known);
+        let reason = denied.map(|flag| self.falsehoods[flag.index()]);
+        Ok(reason.filter(|reason| reason.difference.is_some()).unwrap_or(Reason::NONE))
     }
 
     /// Finds the reasons of the false flags from `start` on, and returns how many there are in all.
@@ -191,7 +234,8 @@ impl Reasons {
             let also = self.paths.push(Path::Also(other));
             first.path = self.then(first.path, Some(also));
         }
-        Reason { origin: first.origin.or(second.origin), path: self.then(first.path, second.path) }
+        let difference = first.difference.or(second.difference);
+        Reason { origin: first.origin.or(second.origin), path: self.then(first.path, second.path), difference }
     }
 
     /// The first few places of a path, or the last few from the end.
@@ -207,22 +251,17 @@ impl Reasons {
     }
 
     #[cold]
-    fn refute(&mut self, source: Reason, demand: Reason, labels: &Labels) -> Diagnostic {
+    pub(super) fn refute(&mut self, source: Reason, demand: Reason, labels: &Labels) -> Diagnostic {
         let path = self.then(source.path, demand.path);
         let mut places = self.ends(path, false);
         places.extend(self.ends(path, true).into_iter().rev());
+        let difference = source.difference.or(demand.difference).map(|difference| &self.differences[difference]);
         let [source, demand] = [source, demand].map(|reason| self.find(reason.origin));
         let field = field(demand.and_then(|origin| origin.label).or(source.and_then(|origin| origin.label)), labels);
-        let (code, message) = match demand.map(|origin| origin.cause) {
-            Some(Cause::Read) => (Code::Clash, format!("{field} is read from a record that may lack it")),
-            Some(Cause::Disjoint) => (Code::Clash, format!("both sides of `@@` may have {field}")),
-            Some(Cause::Required(Presence::Present)) => {
-                (Code::Clash, format!("{field} is required, and may be missing"))
-            }
-            Some(Cause::Required(Presence::Absent)) => {
-                (Code::Clash, format!("{field} must be absent, and may be there"))
-            }
-            _ => (Code::Annotation, "a definition is less general than its annotation".to_owned()),
+        let cause = demand.map_or(Cause::Annotation, |origin| origin.cause);
+        let (code, message) = match cause {
+            Cause::Annotation => (Code::Annotation, "a definition is less general than its annotation".to_owned()),
+            _ => (Code::Clash, cause.message(&field, difference)),
         };
         let has_one_source = !places.iter().any(|place| matches!(place, Path::Also(_)));
         let field = if has_one_source { field } else { self::field(None, labels) };
@@ -233,7 +272,8 @@ impl Reasons {
             Path::Then(..) => None,
         });
         let (mut error, mut shown) = (Diagnostic::new(code, message), Vec::new());
-        for (at, note) in [demand, source].into_iter().flatten().map(describe).chain(steps) {
+        let sides = difference.into_iter().flat_map(Difference::notes);
+        for (at, note) in demand.map(describe).into_iter().chain(sides).chain(source.map(describe)).chain(steps) {
             if !shown.contains(&at) {
                 shown.push(at);
                 error = error.with_label(at, note);
@@ -246,6 +286,10 @@ impl Reasons {
     #[cold]
     pub(super) fn refute_annotation(&self, reason: Reason, at: Span, labels: &Labels) -> Diagnostic {
         let error = Diagnostic::new(Code::Annotation, "the definition is less general than its annotation");
+        if let Some(difference) = reason.difference {
+            let notes = self.differences[difference].notes();
+            return notes.fold(error.with_label(at, "the annotation"), |error, (at, note)| error.with_label(at, note));
+        }
         match self.find(reason.origin) {
             Some(origin) => error
                 .with_label(at, "the annotation")
@@ -259,9 +303,35 @@ fn field(label: Option<LabelId>, labels: &Labels) -> String {
     label.map_or("a field".to_owned(), |label| format!("the field `{}`", labels.text(label)))
 }
 
+impl Difference {
+    fn notes(&self) -> impl Iterator<Item = (Span, String)> {
+        self.origins.into_iter().zip(&self.texts).map(|(at, text)| (at, format!("`{text}` comes from here")))
+    }
+}
+
 impl Cause {
     fn is_demand(self) -> bool {
-        matches!(self, Self::Read | Self::Disjoint | Self::Required(_) | Self::Annotation)
+        !matches!(self, Self::Lacks | Self::Removes | Self::Gives | Self::Unpromised(_))
+    }
+
+    /// What is wrong, if this demand on a field is not met.
+    fn message(self, field: &str, difference: Option<&Difference>) -> String {
+        let since = |cause: &str| match difference {
+            Some(Difference { texts: [one, other], .. }) => {
+                format!("`{one}` and `{other}` must be the same type, since {field} {cause}")
+            }
+            None => format!("{field} {cause}"),
+        };
+        match self {
+            Self::Read if difference.is_none() => since("is read from a record that may lack it"),
+            Self::Read => since("is read"),
+            Self::Disjoint => format!("both sides of `@@` may have {field}"),
+            Self::Required(Presence::Present) => since("is required, and may be missing"),
+            Self::Required(Presence::Absent) => since("must be absent, and may be there"),
+            Self::Tested(Presence::Present) => since("is tested, and may be there"),
+            Self::Tested(Presence::Absent) => since("is tested, and may be missing"),
+            _ => since("is passed to a written scheme"),
+        }
     }
 }
 
@@ -279,6 +349,8 @@ impl Origin {
             Cause::Disjoint => "these records must be disjoint".to_owned(),
             Cause::Required(Presence::Present) => format!("this requires {field}"),
             Cause::Required(Presence::Absent) => format!("this forbids {field}"),
+            Cause::Consumed => format!("this may read {field}"),
+            Cause::Tested(_) => format!("{field} is tested here"),
             Cause::Annotation => "the annotation".to_owned(),
         }
     }

@@ -1,8 +1,8 @@
 //! Where the flags of a type lie (Simon, Def. 1). Those of one place are neighbours, in the order in which they print.
 //!
-//! A variable has one flag. A field has "certainly present", then "certainly absent", then the flags of its type. A
-//! row variable is laid out as one more field, which stands for every label that is not listed, and whose type is a
-//! variable. A list has the flags of its elements.
+//! A variable has one flag. A field has "certainly present", then "certainly absent", then "may be read" where there are
+//! conditional equations, then the flags of its type. A row variable is laid out as one more field, which stands for
+//! every label that is not listed, and whose type is a variable. A list has the flags of its elements.
 
 use std::num::NonZeroU32;
 
@@ -11,6 +11,7 @@ use crate::index::{Arena, Run, id};
 use crate::limits::{Limit, Meter};
 use crate::stack::deeper;
 use crate::systems::domain::{Presence, Step};
+use crate::systems::flagged::FieldFlags;
 use crate::systems::labels::LabelId;
 use crate::systems::unifier::{Binary, Shape, Ty, Types};
 
@@ -28,9 +29,6 @@ impl Layout {
     const ROW: Self = Self(NonZeroU32::MIN.saturating_add(2));
 }
 
-/// The flags of a field that come before those of its type.
-pub(super) const PRESENCE_FLAGS: u32 = 2;
-
 /// The flags of one place.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Site {
@@ -44,6 +42,7 @@ pub(super) struct Slot {
     pub(super) label: Option<LabelId>,
     /// Its first flag: in a layout, counted from the record's.
     pub(super) base: u32,
+    flags: FieldFlags,
     content: Layout,
 }
 
@@ -53,8 +52,13 @@ impl Slot {
         Flag::new(self.base + u32::from(presence == Presence::Absent))
     }
 
+    /// The flag which says that the field may be read, so that its value must have its type.
+    pub(super) fn read(self) -> Option<Flag> {
+        (self.flags == FieldFlags::PresenceAndRead).then_some(Flag::new(self.base + FieldFlags::Presence.count()))
+    }
+
     pub(super) fn content(self) -> Site {
-        Site { layout: self.content, base: self.base + PRESENCE_FLAGS }
+        Site { layout: self.content, base: self.base + self.flags.count() }
     }
 }
 
@@ -83,12 +87,17 @@ struct Data {
 /// The layouts of the types of one item.
 #[derive(Debug, Default)]
 pub(super) struct Layouts {
+    pub(super) field_flags: FieldFlags,
     data: Arena<Layout, Data>,
     slots: Vec<Slot>,
     known: Arena<Ty, Option<Layout>>,
 }
 
 impl Layouts {
+    pub(super) fn new(field_flags: FieldFlags) -> Self {
+        Self { field_flags, ..Self::default() }
+    }
+
     pub(super) fn reset(&mut self, types: &Types) {
         self.data.clear();
         self.slots.clear();
@@ -135,8 +144,8 @@ impl Layouts {
     fn record(&mut self, fields: impl IntoIterator<Item = (Option<LabelId>, Layout)>) -> Layout {
         let (start, mut width, mut has_argument) = (self.slots.len(), 0, false);
         for (label, content) in fields.into_iter().chain([(None, Layout::VARIABLE)]) {
-            self.slots.push(Slot { label, base: width, content });
-            width = self.data[content].width.saturating_add(PRESENCE_FLAGS).saturating_add(width);
+            self.slots.push(Slot { label, base: width, flags: self.field_flags, content });
+            width = self.data[content].width.saturating_add(self.field_flags.count()).saturating_add(width);
             has_argument |= self.data[content].has_argument;
         }
         self.data.push(Data { form: Form::Record(Run::since(start, &self.slots)), width, has_argument })
@@ -216,7 +225,7 @@ impl Layouts {
                 return self.visit(self.part(site, Step::Second), negated, meter, each);
             }
             self.slots(site).try_for_each(|slot| {
-                (slot.base..slot.base + PRESENCE_FLAGS).for_each(|offset| each(offset, negated));
+                (slot.base..slot.content().base).for_each(|offset| each(offset, negated));
                 self.visit(slot.content(), negated, meter, each)
             })
         })

@@ -3,8 +3,8 @@
 //! A true flag is a promise, so every clause has at most one negated flag: the promise that the others must back.
 
 use super::explain::{Cause, Reason};
-use super::layout::{Site, Slot};
-use super::replay::Replay;
+use super::layout::{Layouts, Site, Slot};
+use super::replay::{Clauses, Replay};
 use crate::flags::{Flag, Literal};
 use crate::lang::Span;
 use crate::limits::{Limit, Meter};
@@ -17,13 +17,33 @@ fn inherit(to: Slot, from: Slot, presence: Presence) -> [Literal; 2] {
     [from.flag(presence).into(), !to.flag(presence)]
 }
 
+impl Clauses {
+    /// The value of one field goes to another, or else `unless` holds.
+    fn flow_value(
+        &mut self,
+        [from, to]: [Slot; 2],
+        unless: Option<Flag>,
+        reason: Reason,
+        layouts: &Layouts,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        if let Some((from, to)) = from.read().zip(to.read()) {
+            self.add([from.into(), !to].into_iter().chain(unless.map(Literal::from)), reason);
+        }
+        self.flow([from.content(), to.content()], unless, reason, layouts, meter)
+    }
+}
+
 impl Replay {
     /// Adds the clauses of an event that is about records.
     pub(super) fn record(&mut self, event: Event, types: &mut Types) -> Result<(), Limit> {
         match event {
             Event::Select { record, label, at } => {
                 let slot = self.layouts.slot(self.sites[record], Some(label));
-                self.clauses.add([slot.flag(Present).into()], self.reasons.origin(Cause::Read, Some(label), at));
+                let reason = self.reasons.origin(Cause::Read, Some(label), at);
+                for flag in [slot.flag(Present)].into_iter().chain(slot.read()) {
+                    self.clauses.add([flag.into()], reason);
+                }
             }
             Event::Branch { from, to, subject, label, unless } => {
                 let unless = self.layouts.slot(self.sites[subject], Some(label)).flag(unless);
@@ -76,7 +96,7 @@ impl Replay {
             };
             inherited.iter().for_each(|&presence| clauses.add(inherit(new, old, presence), Reason::NONE));
             if keeps_content {
-                clauses.flow([old.content(), new.content()], None, Reason::NONE, layouts, meter)?;
+                clauses.flow_value([old, new], None, Reason::NONE, layouts, meter)?;
             }
         }
         Ok(())
@@ -101,14 +121,17 @@ impl Replay {
                 clauses.add([left, right].map(|slot| slot.flag(Absent).into()), reason);
             }
             let overridden = (!is_symmetric).then(|| right.flag(Present));
-            clauses.flow([left.content(), new.content()], overridden, through, layouts, meter)?;
-            clauses.flow([right.content(), new.content()], None, through, layouts, meter)?;
+            clauses.flow_value([left, new], overridden, through, layouts, meter)?;
+            clauses.flow_value([right, new], None, through, layouts, meter)?;
         }
         Ok(())
     }
 
     fn declare(&mut self, slot: Slot, presence: Option<Presence>, is_produced: bool, at: Span) {
         let Self { clauses, reasons, .. } = self;
+        if let Some(read) = slot.read().filter(|_| !is_produced) {
+            clauses.add([read.into()], reasons.origin(Cause::Consumed, slot.label, at));
+        }
         for each in [Present, Absent] {
             if is_produced && presence != Some(each) {
                 clauses.add([!slot.flag(each)], reasons.origin(Cause::Unpromised(each), slot.label, at));

@@ -3,10 +3,12 @@
 //! Flags and clauses are stacks. A definition's own flags come first and those of its body above them, so closing it
 //! eliminates the top of the stack, at a cost that does not depend on what encloses it.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::backend::Backend;
+use super::equations::{Condition, Equation};
 use super::explain::{Cause, Reason, Reasons};
+use super::ground::Grounds;
 use super::layout::{Layout, Layouts, Site};
 use super::scheme::{Expansion, FlagScheme};
 use crate::flags::{Flag, Formula, Literal};
@@ -15,6 +17,7 @@ use crate::lang::Span;
 use crate::limits::{Limit, Meter};
 use crate::stack::deeper;
 use crate::systems::domain::{Checked, Definition, Event, Parts, Place};
+use crate::systems::flagged::FieldFlags;
 use crate::systems::labels::Labels;
 use crate::systems::unifier::{Ty, Types};
 
@@ -55,41 +58,70 @@ impl Clauses {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Replay {
-    backend: Backend,
+    pub(super) backend: Backend,
     pub(super) schemes: Parts<FlagScheme>,
     pub(super) layouts: Layouts,
     pub(super) sites: Arena<Place, Site>,
     pub(super) clauses: Clauses,
     pub(super) reasons: Reasons,
+    pub(super) conditions: FxHashMap<Place, Condition>,
+    pub(super) grounds: Grounds,
+    /// The equations of the open definitions, each with the flag that implies it.
+    pub(super) equations: Vec<(Flag, Equation)>,
     expansion: Expansion,
     /// The number of flags in use.
-    flags: u32,
+    pub(super) flags: u32,
 }
 
 /// What a replay reads, and the position of its next event.
-struct Item<'a> {
+pub(super) struct Item<'a> {
     events: &'a [Event],
     next: usize,
     /// How many definitions are open.
-    depth: usize,
-    types: &'a mut Types,
-    labels: &'a Labels,
+    pub(super) depth: usize,
+    pub(super) types: &'a mut Types,
+    pub(super) labels: &'a Labels,
+}
+
+/// A definition, and the height of each stack when its body began.
+#[derive(Clone, Copy)]
+pub(super) struct Opened {
+    site: Site,
+    pub(super) first_local: u32,
+    pub(super) clauses: usize,
+    pub(super) equations: usize,
 }
 
 impl Replay {
-    pub(super) fn new(backend: Backend) -> Self {
-        let (schemes, layouts, sites, clauses, reasons, expansion) = Default::default();
-        Self { backend, schemes, layouts, sites, clauses, reasons, expansion, flags: 0 }
+    pub(super) fn new(backend: Backend, field_flags: FieldFlags) -> Self {
+        Self { backend, layouts: Layouts::new(field_flags), ..Self::default() }
     }
 
     pub(super) fn item(&mut self, events: &[Event], types: &mut Types, labels: &Labels) -> Checked {
-        self.layouts.reset(types);
+        self.start(types);
         self.sites.reset(events.len(), Site { layout: Layout::EMPTY, base: 0 });
-        self.clauses.truncate(0);
-        self.reasons.start_item();
-        self.flags = 0;
         self.run(&mut Item { events, next: 0, depth: 0, types, labels })
+    }
+
+    /// Gives a top-level definition the formula of its own instance at `ty`.
+    pub(super) fn specialize(&mut self, definition: Definition, ty: Ty, types: &mut Types, labels: &Labels) -> Checked {
+        self.start(types);
+        let item = &mut Item { events: &[], next: 0, depth: 0, types, labels };
+        let opened = self.open(ty, item.types)?;
+        self.instantiate(definition, ty, opened.site, Reason::NONE, item)?;
+        self.close(definition, ty, opened, item).map(drop)
+    }
+
+    fn start(&mut self, types: &Types) {
+        self.layouts.reset(types);
+        self.clauses.truncate(0);
+        self.equations.clear();
+        self.conditions = FxHashMap::default();
+        self.reasons.start_item();
+        self.grounds.start_item();
+        self.flags = 0;
     }
 
     /// Replays up to the end of what is open.
@@ -103,8 +135,14 @@ impl Replay {
                 Event::Part(whole, step) => self.sites[place] = self.layouts.part(self.sites[whole], step),
                 Event::Use { definition, ty, at } => {
                     self.sites[place] = self.allocate(ty, item.types)?;
-                    self.instantiate(definition, self.sites[place], at, &mut item.types.meter)?;
+                    let through = self.reasons.through(at);
+                    self.instantiate(definition, ty, self.sites[place], through, item)?;
                 }
+                Event::Condition { guard, outer } => {
+                    let condition = self.condition(guard, outer);
+                    self.conditions.insert(place, condition);
+                }
+                Event::Equation { condition, ty, ground } => self.state(condition, ty, ground, item)?,
                 Event::Flow { from, to, through } if self.sites[from].layout != Layout::EMPTY => {
                     let reason = through.map_or(Reason::NONE, |at| self.reasons.through(at));
                     let sites = [self.sites[from], self.sites[to]];
@@ -134,49 +172,94 @@ impl Replay {
         Ok(site)
     }
 
-    fn instantiate(&mut self, definition: Definition, site: Site, at: Span, meter: &mut Meter) -> Result<(), Limit> {
+    fn instantiate(
+        &mut self,
+        definition: Definition,
+        ty: Ty,
+        site: Site,
+        through: Reason,
+        item: &mut Item<'_>,
+    ) -> Result<(), Limit> {
+        let equations = self.copy_equations(definition, ty, item)?;
         let scheme = &self.schemes[definition];
-        if scheme.formula.is_empty() || site.layout == Layout::EMPTY {
+        if scheme.formula.is_empty() || (site.layout == Layout::EMPTY && equations.is_empty()) {
             return Ok(());
         }
-        let (through, Clauses { formula, reasons }) = (self.reasons.through(at), &mut self.clauses);
-        self.expansion.expand(scheme, site, &self.layouts, meter, formula, |formula, reason| {
+        let Clauses { formula, reasons } = &mut self.clauses;
+        let meter = &mut item.types.meter;
+        self.expansion.expand(scheme, (site, &equations), &self.layouts, meter, formula, |formula, reason| {
             reasons.resize(formula.len(), self.reasons.used(reason, through));
         })
     }
 
     /// Replays the definition that the last event opened. Returns whether its formula has changed.
     fn define(&mut self, definition: Definition, ty: Ty, item: &mut Item<'_>) -> Checked<bool> {
-        let (from, site) = (self.clauses.formula.len(), self.allocate(ty, item.types)?);
-        let first_local = self.flags as usize;
-        self.sites[Place::new(item.next - 1)] = site;
+        let opened = self.open(ty, item.types)?;
+        self.sites[Place::new(item.next - 1)] = opened.site;
         item.depth += 1;
         self.run(item)?;
         item.depth -= 1;
-
-        let meter = &mut item.types.meter;
-        let formula = self.backend.project(&self.clauses.formula, from, first_local..self.flags as usize, meter)?;
-        let mut reasons = self.reasons.of_projection(&formula, &self.clauses, from, self.flags, item.labels, meter)?;
-        self.clauses.truncate(from);
-        self.flags = site.base;
-        if item.depth == 0 {
-            reasons.iter_mut().for_each(|reason| *reason = self.reasons.keep(*reason));
-        }
-        let scheme = FlagScheme::new(site, formula, reasons, &self.layouts, meter)?;
-        Ok(self.schemes.replace(definition, scheme).formula != self.schemes[definition].formula)
+        self.close(definition, ty, opened, item)
     }
 
-    /// Moves the clauses of a definition that are on enclosing flags alone out of it. They hold even if it is not used.
-    fn release(&mut self, definition: Definition) {
-        let scheme = &mut self.schemes[definition];
-        let is_own = |clause: &[Literal]| clause.last().is_some_and(|literal| literal.flag().number() >= scheme.base);
-        if !scheme.formula.clauses().all(is_own) {
-            let mut own = Clauses::default();
-            for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
-                (if is_own(clause) { &mut own } else { &mut self.clauses }).add(clause.iter().copied(), reason);
-            }
-            (scheme.formula, scheme.reasons) = (own.formula, own.reasons);
+    fn open(&mut self, ty: Ty, types: &mut Types) -> Result<Opened, Limit> {
+        let site = self.allocate(ty, types)?;
+        Ok(Opened {
+            site,
+            first_local: self.flags,
+            clauses: self.clauses.formula.len(),
+            equations: self.equations.len(),
+        })
+    }
+
+    /// Projects the clauses of a definition onto its scheme. Returns whether that has changed.
+    fn close(&mut self, definition: Definition, ty: Ty, opened: Opened, item: &mut Item<'_>) -> Checked<bool> {
+        let meter = &mut item.types.meter;
+        let equations = self.number_equations(opened, meter)?;
+        let local = opened.first_local as usize + equations.len()..self.flags as usize;
+        let formula = self.backend.project(&self.clauses.formula, opened.clauses, local, meter)?;
+        let reasons =
+            self.reasons.of_projection(&formula, &self.clauses, opened.clauses, self.flags, item.labels, meter)?;
+        self.clauses.truncate(opened.clauses);
+        self.flags = opened.site.base;
+
+        let mut projected = Clauses { formula, reasons };
+        let mut kept = Vec::new();
+        if !equations.is_empty() {
+            kept = self.project_equations(&mut projected, (&equations, opened.first_local), ty, item)?;
         }
+        if item.depth == 0 {
+            projected.reasons.iter_mut().for_each(|reason| *reason = self.reasons.keep(*reason));
+        }
+        let scheme = FlagScheme::new(opened.site, projected, kept, &self.layouts, &mut item.types.meter)?;
+        Ok(!self.schemes.replace(definition, scheme).is_like(&self.schemes[definition]))
+    }
+
+    /// Moves the clauses of a definition that are on what encloses it alone out of it. They hold even if it is not used.
+    fn release(&mut self, definition: Definition) {
+        let scheme = &self.schemes[definition];
+        if scheme.formula.clauses().all(|clause| scheme.is_own(clause)) {
+            return;
+        }
+        let mut scheme = std::mem::take(&mut self.schemes[definition]);
+        let mut own = Clauses::default();
+        for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
+            if scheme.is_own(clause) {
+                own.add(clause.iter().copied(), reason);
+            } else {
+                let enclosing = self.enclosing_part(&scheme, clause);
+                self.clauses.add(enclosing, reason);
+            }
+        }
+        (scheme.formula, scheme.reasons) = (own.formula, own.reasons);
+        self.schemes[definition] = scheme;
+    }
+
+    /// The literals of a clause that are on enclosing flags and variables, as they are written outside its scheme.
+    fn enclosing_part(&mut self, scheme: &FlagScheme, clause: &[Literal]) -> Vec<Literal> {
+        let flags = clause.iter().copied().take_while(|literal| literal.flag().number() < scheme.base);
+        let equation = scheme.equation(clause).filter(|kept| kept.path.is_none());
+        flags.chain(equation.map(|kept| self.move_out(kept.equation).into())).collect()
     }
 
     /// Mycroft's iteration on the formulas, from `true`. They only get stronger, over a fixed set of flags.
@@ -203,17 +286,17 @@ impl Replay {
         Ok(())
     }
 
-    /// Each clause of `checked` must follow from those of `declared`, or else hold by its enclosing flags alone.
+    /// Each clause of `checked` must follow from those of `declared`, or else hold by its enclosing part alone.
     fn ascribe(&mut self, checked: Definition, ty: Ty, declared: Definition, at: Span, item: &mut Item<'_>) -> Checked {
-        let (scheme, mut granted) = (&self.schemes[checked], Formula::new());
+        let scheme = std::mem::take(&mut self.schemes[checked]);
         let site = Site { layout: self.layouts.of(ty, item.types)?, base: scheme.base };
         let meter = &mut item.types.meter;
-        self.expansion.expand(&self.schemes[declared], site, &self.layouts, meter, &mut granted, |_, _| {})?;
+        let mut granted = Formula::new();
+        self.expansion.expand(&self.schemes[declared], (site, &[]), &self.layouts, meter, &mut granted, |_, _| {})?;
         // No flag occurs both ways, so a clause follows only from one that it contains. Those have two literals at most.
         let granted: FxHashSet<&[Literal]> = granted.clauses().collect();
         for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
-            let (enclosing, own) =
-                clause.split_at(clause.partition_point(|literal| literal.flag().number() < site.base));
+            let own = scheme.own_flags(clause);
             meter.spend(own.len() * own.len())?;
             let is_granted = |(position, &first): (usize, &Literal)| {
                 granted.contains(&[first][..])
@@ -222,11 +305,12 @@ impl Replay {
             if own.iter().enumerate().any(is_granted) {
                 continue;
             }
+            let enclosing = self.enclosing_part(&scheme, clause);
             if enclosing.is_empty() {
                 return Err(self.reasons.refute_annotation(reason, at, item.labels).into());
             }
             let reason = self.reasons.origin(Cause::Annotation, None, at);
-            self.clauses.add(enclosing.iter().copied(), reason);
+            self.clauses.add(enclosing, reason);
         }
         Ok(())
     }

@@ -3,13 +3,15 @@
 //! The flags of type and row variables in one clause all belong to the same variable. So the clause is copied once for
 //! each label that its row variable came to stand for, and once for each flag of the type that its variable became.
 
+use super::equations::{Kept, equation_of};
 use super::explain::Reason;
-use super::layout::{Form, Layouts, PRESENCE_FLAGS, Site, Slot};
+use super::layout::{Form, Layouts, Site, Slot};
+use super::replay::Clauses;
 use crate::flags::{Flag, Formula, Literal};
 use crate::index::Run;
 use crate::limits::{Limit, Meter};
 use crate::stack::deeper;
-use crate::systems::domain::{Presence, Step};
+use crate::systems::domain::Step;
 use crate::systems::labels::LabelId;
 
 /// One node of a layout, in prefix order.
@@ -26,11 +28,14 @@ enum Bone {
 
 /// The flags of a definition's type, and a formula over them and those of enclosing places, which are below them.
 ///
-/// No flag occurs both plain and negated, so the formula always has a model.
+/// No flag occurs both plain and negated, so the formula always has a model. The flags of its equations come last.
 #[derive(Debug, Default)]
 pub(super) struct FlagScheme {
     /// The first flag of the type.
     pub(super) base: u32,
+    /// The flag of the first equation, which follows those of the type.
+    pub(super) first_equation: u32,
+    pub(super) equations: Vec<Kept>,
     skeleton: Vec<Bone>,
     pub(super) formula: Formula,
     /// One for each clause.
@@ -40,17 +45,46 @@ pub(super) struct FlagScheme {
 impl FlagScheme {
     pub(super) fn new(
         site: Site,
-        formula: Formula,
-        reasons: Vec<Reason>,
+        Clauses { formula, reasons }: Clauses,
+        equations: Vec<Kept>,
         layouts: &Layouts,
         meter: &mut Meter,
     ) -> Result<Self, Limit> {
-        let mut scheme = Self { base: site.base, skeleton: Vec::new(), formula, reasons };
+        let first_equation = site.base + layouts.width(site.layout);
+        let mut scheme = Self { base: site.base, first_equation, equations, skeleton: Vec::new(), formula, reasons };
         if !scheme.formula.is_empty() {
             scheme.skeleton.reserve(2 * layouts.width(site.layout) as usize);
             scheme.add_bones(site, layouts, meter)?;
         }
         Ok(scheme)
+    }
+
+    /// Whether two schemes of one type say the same.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let [left, right] = [self, other].map(|scheme| scheme.equations.iter().map(|kept| kept.equation.sides()));
+        self.formula == other.formula && left.eq(right)
+    }
+
+    /// The equation of a clause, if it has one.
+    pub(super) fn equation(&self, clause: &[Literal]) -> Option<&Kept> {
+        equation_of(clause, self.first_equation).map(|position| &self.equations[position])
+    }
+
+    /// The literals of a clause that are on the flags of the type.
+    pub(super) fn own_flags<'c>(&self, clause: &'c [Literal]) -> &'c [Literal] {
+        let position = |first| clause.partition_point(|literal| literal.flag().number() < first);
+        &clause[position(self.base)..position(self.first_equation)]
+    }
+
+    /// Whether a clause mentions a flag of the type, or a quantified variable.
+    pub(super) fn is_own(&self, clause: &[Literal]) -> bool {
+        !self.own_flags(clause).is_empty() || self.equation(clause).is_some_and(|kept| kept.path.is_some())
+    }
+
+    /// The equations that hold under no condition.
+    pub(super) fn certain_equations(&self) -> impl Iterator<Item = &Kept> {
+        let clauses = self.formula.clauses().take_while(|_| !self.equations.is_empty());
+        clauses.filter(|clause| clause.len() == 1).filter_map(|clause| self.equation(clause))
     }
 
     fn add_bones(&mut self, site: Site, layouts: &Layouts, meter: &mut Meter) -> Result<(), Limit> {
@@ -79,12 +113,12 @@ impl FlagScheme {
 /// What one flag of a scheme has become in an instance.
 #[derive(Clone, Copy, Debug)]
 enum Target {
-    /// A flag of a listed field.
+    /// A flag of a listed field, or of an equation.
     Flag(Flag),
     /// The flags of the type that a variable stands for.
     Type(Site),
-    /// One flag in each of the slots that a row variable stands for.
-    Presence(Run<Slot>, Presence),
+    /// The flag at this offset in each of the slots that a row variable stands for.
+    Each(Run<Slot>, u32),
     /// The flags of the type in each of those slots.
     Contents(Run<Slot>),
 }
@@ -99,11 +133,12 @@ pub(super) struct Expansion {
 }
 
 impl Expansion {
-    /// Adds the clauses of `scheme`, for its instance at `site`. After each of its clauses, tells `copied` the reason.
+    /// Adds the clauses of `scheme`, for its instance at `site`, whose equations have the flags `equations`.
+    /// After each of its clauses, tells `copied` the reason.
     pub(super) fn expand(
         &mut self,
         scheme: &FlagScheme,
-        site: Site,
+        (site, equations): (Site, &[Flag]),
         layouts: &Layouts,
         meter: &mut Meter,
         out: &mut Formula,
@@ -113,19 +148,20 @@ impl Expansion {
         self.targets.clear();
         self.slots.clear();
         self.align(&mut scheme.skeleton.iter(), site, layouts);
+        self.targets.extend(equations.iter().copied().map(Target::Flag));
         let target = |literal: &Literal| match literal.flag().number().checked_sub(scheme.base) {
             Some(own) => self.targets[own as usize],
             None => Target::Flag(literal.flag()),
         };
         for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
             let rows = clause.iter().find_map(|literal| match target(literal) {
-                Target::Presence(slots, _) | Target::Contents(slots) => Some(slots.len()),
+                Target::Each(slots, _) | Target::Contents(slots) => Some(slots.len()),
                 Target::Flag(_) | Target::Type(_) => None,
             });
             for row in 0..rows.unwrap_or(1) {
                 meter.spend(clause.len() / 2)?;
                 let in_row = |literal| match target(literal) {
-                    Target::Presence(slots, presence) => Err(slots.of(&self.slots)[row].flag(presence)),
+                    Target::Each(slots, offset) => Err(Flag::new(slots.of(&self.slots)[row].base + offset)),
                     Target::Contents(slots) => Ok(slots.of(&self.slots)[row].content()),
                     Target::Type(site) => Ok(site),
                     Target::Flag(flag) => Err(flag),
@@ -162,8 +198,7 @@ impl Expansion {
                 for slot in layouts.slots(site) {
                     if matches!(bones.as_slice().first(), Some(&Bone::Field(label)) if Some(label) == slot.label) {
                         bones.next();
-                        self.targets
-                            .extend((0..PRESENCE_FLAGS).map(|offset| Target::Flag(Flag::new(slot.base + offset))));
+                        self.targets.extend((slot.base..slot.content().base).map(Flag::new).map(Target::Flag));
                         deeper(|| self.align(bones, slot.content(), layouts));
                     } else {
                         self.unlisted.push(slot);
@@ -172,7 +207,7 @@ impl Expansion {
                 let end = bones.next();
                 debug_assert!(matches!(end, Some(Bone::Row)), "an instance lists every label that its scheme does");
                 let slots = Run::append(&mut self.slots, self.unlisted.drain(start..));
-                self.targets.extend([Presence::Present, Presence::Absent].map(|each| Target::Presence(slots, each)));
+                self.targets.extend((0..layouts.field_flags.count()).map(|offset| Target::Each(slots, offset)));
                 self.targets.push(Target::Contents(slots));
             }
             Some(Bone::Empty | Bone::Field(_) | Bone::Row) | None => {}

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use self::affine::{Affine, Equation, Fault, add_product};
 use crate::index::Id;
 use crate::lang::Span;
+use crate::limits::Limit;
 use crate::systems::domain::{Checked, Closed, Definition, Domain, Mark, Parts, Records, Recursion, Rules};
 use crate::systems::labels::Labels;
 use crate::systems::typing::Condition;
@@ -119,7 +120,7 @@ impl Domain for Sizes {
         self.ambiguous.first().map_or(Ok(()), |&at| Err(explain::ambiguous(at).into()))
     }
 
-    fn condition(&self, definition: Definition, _: &[Piece], writer: &mut Writer<'_>) -> Condition {
+    fn condition(&self, definition: Definition, _: &[Piece], writer: &mut Writer<'_>) -> Result<Condition, Limit> {
         let show = |equation: &Equation<Size>| {
             let own = equation.terms.iter().filter_map(|&(size, coefficient)| match size {
                 Size::Own(position) => Some((explain::name(writer.number(Ty::new(position))), coefficient)),
@@ -127,7 +128,7 @@ impl Domain for Sizes {
             });
             affine::show(&own.collect::<Vec<_>>(), equation.constant)
         };
-        Condition::Equations(self.parts[definition].iter().map(show).collect())
+        Ok(Condition::Equations(self.parts[definition].iter().map(show).collect()))
     }
 }
 
