@@ -90,7 +90,7 @@ pub use signature::{
 };
 pub use solver::{
     Canonical, Clash, Closed, Collected, Comparison, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver, Step,
-    Trigger, WrittenType,
+    Trigger, Widening, WrittenType,
 };
 #[cfg(feature = "serde")]
 pub use store::{Bundle, LoadError, StoredBundle, StoredScheme};

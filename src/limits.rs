@@ -141,6 +141,11 @@ impl Meter {
         Self { limits: limits.clone(), spent: 0, start: 0, budget: limits.base_work, next_check: 0 }
     }
 
+    /// A meter for a call that cannot fail. Its work must be bounded by other means.
+    pub(crate) fn unlimited() -> Self {
+        Self { next_check: u64::MAX, ..Self::new(&Limits::new()) }
+    }
+
     pub(crate) fn limits(&self) -> &Limits {
         &self.limits
     }

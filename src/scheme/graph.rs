@@ -68,14 +68,14 @@ impl Across {
 }
 
 /// A small term. Its symbol is never the neutral one: the least for a lower bound, the greatest for an upper bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bound {
     pub(crate) symbol: SymbolId,
     pub(crate) arguments: Run<StateId>,
     pub(crate) site: Option<Site>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum StateShape {
     /// At most one in a canonical graph.
     Bounds(Run<Bound>),
@@ -83,7 +83,7 @@ pub(crate) enum StateShape {
     Row(Run<(LabelId, StateId)>, StateId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct State {
     pub(crate) polarity: Polarity,
     pub(crate) kind: KindId,
@@ -113,7 +113,7 @@ pub(crate) struct Conditional {
 }
 
 /// A root of the caller's, or what flows from (negative) or into (positive) an enclosing variable or the unknown type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Root {
     pub(crate) state: StateId,
     pub(crate) enclosing: Option<EnclosingId>,
@@ -131,7 +131,7 @@ impl Root {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Graph {
     pub(crate) states: Arena<StateId, State>,
     pub(crate) bounds: Vec<Bound>,
@@ -153,6 +153,53 @@ impl Graph {
         self.flows.clear();
         self.conditionals.clear();
         self.roots.clear();
+    }
+
+    /// Makes this a copy of `model`, in the memory that it already has.
+    pub(crate) fn copy_from(&mut self, model: &Self) {
+        self.clear();
+        self.states.extend_from_slice(model.states.values());
+        self.bounds.extend_from_slice(&model.bounds);
+        self.arguments.extend_from_slice(&model.arguments);
+        self.fields.extend_from_slice(&model.fields);
+        self.flows.extend_from_slice(&model.flows);
+        self.conditionals.extend_from_slice(&model.conditionals);
+        self.roots.extend_from_slice(&model.roots);
+    }
+
+    /// Makes this a graph with the states, rows and roots of `model`, and no constraint. A bound of `model` can be
+    /// given to one of its states as it is.
+    pub(crate) fn copy_states(&mut self, model: &Self) {
+        self.copy_from(model);
+        self.bounds.clear();
+        self.flows.clear();
+        self.conditionals.clear();
+        for state in self.states.values_mut() {
+            if let StateShape::Bounds(bounds) = &mut state.shape {
+                *bounds = Run::EMPTY;
+            }
+        }
+    }
+
+    pub(crate) fn without_sites(&self) -> Self {
+        let mut copy = self.clone();
+        copy.bounds.iter_mut().for_each(|bound| bound.site = None);
+        copy
+    }
+
+    /// Whether two graphs are equal but for their sites.
+    pub(crate) fn has_shape_of(&self, other: &Self) -> bool {
+        let shape = |bound: &Bound| (bound.symbol, bound.arguments);
+        (&self.states, &self.arguments, &self.fields) == (&other.states, &other.arguments, &other.fields)
+            && (&self.flows, &self.conditionals, &self.roots) == (&other.flows, &other.conditionals, &other.roots)
+            && self.bounds.iter().map(shape).eq(other.bounds.iter().map(shape))
+    }
+
+    /// Drops the roots of enclosing variables that say nothing.
+    pub(crate) fn drop_neutral_roots(&mut self) {
+        let mut roots = std::mem::take(&mut self.roots);
+        roots.retain(|root| root.enclosing.is_none() || !self.is_neutral(root.state));
+        self.roots = roots;
     }
 
     /// A state with no constraint on it.

@@ -1,5 +1,6 @@
 //! The scheme that users hold: a simplified graph, with the tables that make it stand alone.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::graph::{EnclosingId, Graph, OriginId};
@@ -37,14 +38,27 @@ pub(crate) enum Provenance<O> {
 ///
 /// It is immutable, cheap to clone, and can be shared between threads. If it [is closed](Self::is_closed), any
 /// solver can instantiate it whose signature has its symbols from the same declarations. It displays in
-/// the default [`Style`](crate::Style), on one line. To see whether a scheme has changed, compare the texts, or
-/// use [`subsumes`](Self::subsumes) both ways.
+/// the default [`Style`](crate::Style), on one line.
+///
+/// Two schemes are equal if they have the same signature and the same normal form, whatever their origins and the
+/// order of their constraints. They then print alike and mean the same, so an incremental checker can stop there. The
+/// test takes linear time. Unequal schemes may still be equivalent; [`subsumes`](Self::subsumes) can tell.
 pub struct Scheme<O = ()>(pub(crate) Arc<SchemeData<O>>);
+
+/// What a scheme says, with no origins, and with states numbered by its shape alone.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct NormalForm {
+    pub(crate) graph: Graph,
+    /// Sorted.
+    pub(crate) labels: Vec<Label>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct SchemeData<O> {
     pub(crate) signature: Signature,
-    /// Its sites are all origins.
+    /// The form that is printed and compared.
+    pub(crate) normal: NormalForm,
+    /// The form that is instantiated. It has that normal form, and its sites are all origins.
     pub(crate) graph: Graph,
     /// Sorted.
     pub(crate) labels: Vec<Label>,
@@ -52,6 +66,8 @@ pub(crate) struct SchemeData<O> {
     pub(crate) enclosing: Arena<EnclosingId, Ty>,
     /// The one instance that serves all uses, if nothing can flow into the scheme but from enclosing variables.
     pub(crate) shared: Option<Ty>,
+    /// Whether it was widened, or made from an instance of a scheme that was.
+    pub(crate) is_widened: bool,
 }
 
 impl<O> SchemeData<O> {
@@ -63,7 +79,9 @@ impl<O> SchemeData<O> {
             Provenance::At(_) => &[],
         });
         let kinds = graph.states.values().iter().map(|state| signature.bottom_of(state.kind));
-        let used = graph.bounds.iter().map(|it| it.symbol).chain(graph.conditionals.iter().map(|it| it.guard));
+        let used = [graph, &self.normal.graph].into_iter().flat_map(|graph| {
+            graph.bounds.iter().map(|it| it.symbol).chain(graph.conditionals.iter().map(|it| it.guard))
+        });
         used.chain(merged.map(|part| part.0)).chain(kinds).map(|symbol| signature.symbol_at(symbol))
     }
 }
@@ -71,6 +89,25 @@ impl<O> SchemeData<O> {
 impl<O> Clone for Scheme<O> {
     fn clone(&self) -> Self {
         Self(Arc::clone(&self.0))
+    }
+}
+
+impl<O> PartialEq for Scheme<O> {
+    fn eq(&self, other: &Self) -> bool {
+        let (own, its) = (&*self.0, &*other.0);
+        let mut variables = own.normal.graph.roots.iter().filter_map(|root| root.variable());
+        Arc::ptr_eq(&self.0, &other.0)
+            || own.normal == its.normal
+                && own.signature == its.signature
+                && variables.all(|variable| own.enclosing[variable] == its.enclosing[variable])
+    }
+}
+
+impl<O> Eq for Scheme<O> {}
+
+impl<O> Hash for Scheme<O> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.normal.hash(state);
     }
 }
 
@@ -99,14 +136,20 @@ impl<O> Scheme<O> {
     /// The same scheme with no origins. All of an instance then has the origin that is given to
     /// [`instantiate`](crate::Solver::instantiate), which suits a built-in.
     pub fn without_origins<P>(&self) -> Scheme<P> {
-        let mut graph = self.0.graph.clone();
-        graph.bounds.iter_mut().for_each(|bound| bound.site = None);
-        self.with(graph, Arena::default())
+        self.with(self.0.graph.without_sites(), Arena::default())
     }
 
     fn with<P>(&self, graph: Graph, origins: Arena<OriginId, Provenance<P>>) -> Scheme<P> {
-        let SchemeData { signature, labels, enclosing, shared, .. } = &*self.0;
-        let (signature, labels, enclosing) = (signature.clone(), labels.clone(), enclosing.clone());
-        Scheme(Arc::new(SchemeData { signature, graph, labels, origins, enclosing, shared: *shared }))
+        let data = &*self.0;
+        Scheme(Arc::new(SchemeData {
+            signature: data.signature.clone(),
+            normal: data.normal.clone(),
+            graph,
+            labels: data.labels.clone(),
+            origins,
+            enclosing: data.enclosing.clone(),
+            shared: data.shared,
+            is_widened: data.is_widened,
+        }))
     }
 }

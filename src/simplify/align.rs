@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::components::Components;
+use crate::limits::{Limit, Meter};
 use crate::scheme::graph::{Graph, LabelId, StateId};
 
 pub(super) struct Alignment {
@@ -34,6 +35,20 @@ impl Alignment {
             }
         }
         Self { before, after: Components::of(graph), needed: listed.clone(), listed, grew: false }
+    }
+
+    /// The alignment in which the two rows of each pair list the same labels, where their tails have sort row.
+    pub(super) fn of_compared(graph: &Graph, pairs: &[[StateId; 2]], meter: &mut Meter) -> Result<Self, Limit> {
+        let mut alignment = Self::new(graph);
+        for pair in pairs {
+            let rows = pair.iter().filter_map(|&row| graph.row(row));
+            let tails: Vec<StateId> = rows.clone().map(|(_, tail)| tail).filter(|&tail| graph.is_row(tail)).collect();
+            let mut labels: Vec<LabelId> = rows.flat_map(|(fields, _)| fields).map(|field| field.0).collect();
+            alignment.merge(&tails, &mut labels);
+            meter.spend(1 + labels.len())?;
+        }
+        alignment.grew = false;
+        Ok(alignment)
     }
 
     /// Notes that `tails` are merged into one row, and adds to its sorted `labels` all those that they need.

@@ -49,15 +49,17 @@ struct Canonization<'a> {
 }
 
 impl Canonizer {
+    /// Makes `new` the canonical form of `old`. Each pair of `compared` rows is expanded as if the two were merged.
     pub(crate) fn run(
         &mut self,
         signature: &Signature,
-        old: &Graph,
+        (old, compared): (&Graph, &[[StateId; 2]]),
         new: &mut Graph,
         merges: &mut Merges,
         meter: &mut Meter,
     ) -> Result<(), Limit> {
-        let mut run = Canonization { signature, old, new, buffers: self, merges, meter, alignment: None };
+        let alignment = if compared.is_empty() { None } else { Some(Alignment::of_compared(old, compared, meter)?) };
+        let mut run = Canonization { signature, old, new, buffers: self, merges, meter, alignment };
         run.build_states()?;
         while run.alignment.as_mut().is_some_and(|alignment| std::mem::take(&mut alignment.grew)) {
             run.build_states()?;
@@ -160,7 +162,9 @@ impl Canonization<'_> {
                 for &(bound, label) in &bounds {
                     let own =
                         if bound.symbol == symbol { Some(position) } else { signature.position(bound.symbol, slot) };
-                    own.into_iter().for_each(|own| self.push_member(bound.arguments.of(&old.arguments)[own], label));
+                    if let Some(own) = own {
+                        self.push_member(bound.arguments.of(&old.arguments)[own], label);
+                    }
                 }
                 let argument = self.intern(first);
                 self.new.arguments.push(argument);
@@ -238,11 +242,9 @@ impl Canonization<'_> {
             own.iter().for_each(|&(_, _, field)| self.push_member(field, None));
             for group in &groups {
                 let lists = |row: &usize| own.binary_search_by_key(row, |it| it.1).is_ok();
-                group
-                    .clone()
-                    .find(|row| !lists(row))
-                    .into_iter()
-                    .for_each(|row| self.push_member(rows[row].1, Some(label)));
+                if let Some(row) = group.clone().find(|row| !lists(row)) {
+                    self.push_member(rows[row].1, Some(label));
+                }
             }
             if self.buffers.members.len() == first {
                 self.push_member(rows[0].1, Some(label));

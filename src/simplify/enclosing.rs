@@ -40,7 +40,7 @@ pub(crate) fn takes_no_input(graph: &Graph) -> bool {
 }
 
 /// The roots of enclosing variables that no flow or conditional connects to the scheme's own roots.
-pub(crate) fn bystanders(graph: &Graph) -> Vec<Root> {
+pub(crate) fn unconnected_roots(graph: &Graph) -> Vec<Root> {
     let enclosing = graph.roots.iter().copied().filter(|root| root.enclosing.is_some());
     if enclosing.clone().all(|root| graph.flow_between(root.state, graph.roots[0].state).is_some()) {
         return Vec::new();

@@ -3,10 +3,14 @@
 //! With a plain tail, the field must be that very state. With a tail of sort row, the fields of all the rows of its
 //! component must together be an exact copy of the component, which nothing else refers to.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
 
 use super::components::Components;
-use crate::index::{Run, Table};
+use crate::index::{Run, Table, shorten};
+use crate::limits::{Limit, Meter};
 use crate::scheme::graph::{Across, Conditional, Graph, LabelId, StateId, StateShape};
 
 /// How many of a subject's conditionals are searched for a twin, so that the search is linear in the labels.
@@ -17,15 +21,15 @@ const MOST_CANDIDATES: usize = 256;
 struct Component {
     rows: Vec<StateId>,
     /// The conditionals that hold at all labels at once, and whose conclusions are in the component.
-    blanket: Vec<Conditional>,
+    at_all_labels: Vec<Conditional>,
 }
 
 /// Says whether any label was folded. The graph must then be swept.
-pub(super) fn fold(graph: &mut Graph) -> bool {
+pub(super) fn fold(graph: &mut Graph, meter: &mut Meter) -> Result<bool, Limit> {
     if graph.fields.is_empty() {
-        return false;
+        return Ok(false);
     }
-    let (folded, copies) = foldable(graph);
+    let Copies { fields: folded, states: copies } = foldable(graph, meter)?;
     let mut changed = false;
     for state in graph.states.ids() {
         let StateShape::Row(fields, tail) = graph.states[state].shape else { continue };
@@ -40,16 +44,22 @@ pub(super) fn fold(graph: &mut Graph) -> bool {
         graph.conditionals.retain(|it| !copies.contains(&it.lower) && !copies.contains(&it.upper));
         graph.finish();
     }
-    changed
+    Ok(changed)
 }
 
 /// The fields that are copies of tails of sort row, and all the states of those copies.
-fn foldable(graph: &Graph) -> (FxHashSet<(StateId, LabelId)>, FxHashSet<StateId>) {
-    let (mut folded, mut copies) = (FxHashSet::default(), FxHashSet::default());
+#[derive(Default)]
+struct Copies {
+    fields: FxHashSet<(StateId, LabelId)>,
+    states: FxHashSet<StateId>,
+}
+
+fn foldable(graph: &Graph, meter: &mut Meter) -> Result<Copies, Limit> {
+    let mut found = Copies::default();
     let is_open =
         |state: &StateId| graph.row(*state).is_some_and(|(fields, tail)| !fields.is_empty() && graph.is_row(tail));
     if !graph.states.ids().any(|state| is_open(&state)) {
-        return (folded, copies);
+        return Ok(found);
     }
     let (mut leaders, mut components) = (Components::of(graph), Table::<StateId, Component>::default());
     graph
@@ -60,22 +70,25 @@ fn foldable(graph: &Graph) -> (FxHashSet<(StateId, LabelId)>, FxHashSet<StateId>
     let uses = graph.uses();
     for conditional in &graph.conditionals {
         let sides = [conditional.lower, conditional.upper];
-        if let (Across::AllLabels, Some(row)) = (conditional.across, sides.into_iter().find(|&it| graph.is_row(it))) {
-            components.get_mut(&leaders.leader(row)).into_iter().for_each(|it| it.blanket.push(*conditional));
+        if let (Across::AllLabels, Some(row)) = (conditional.across, sides.into_iter().find(|&it| graph.is_row(it)))
+            && let Some(component) = components.get_mut(&leaders.leader(row))
+        {
+            component.at_all_labels.push(*conditional);
         }
     }
-    let mut matching = Matching { graph, copies: Table::default(), uses: FxHashMap::default() };
+    let mut matching = Matching { graph, copies: Table::default(), uses: Table::default(), steps: Cell::new(0) };
     for component in components.values() {
         let labels = graph.row(component.rows[0]).map_or(&[][..], |(fields, _)| fields);
         for (position, &(label, _)) in labels.iter().enumerate() {
             if matching.is_copy(component, position) && matching.uses.iter().all(|(&copy, &known)| uses[copy] == known)
             {
-                folded.extend(component.rows.iter().map(|&row| (row, label)));
-                copies.extend(matching.copies.values());
+                found.fields.extend(component.rows.iter().map(|&row| (row, label)));
+                found.states.extend(matching.copies.values());
             }
+            meter.spend(matching.steps.take())?;
         }
     }
-    (folded, copies)
+    Ok(found)
 }
 
 /// An attempt to map the states of a component one to one onto their copies at a label.
@@ -83,27 +96,28 @@ struct Matching<'g> {
     graph: &'g Graph,
     copies: Table<StateId, StateId>,
     /// For each copy, how many references to it the expansion accounts for.
-    uses: FxHashMap<StateId, usize>,
+    uses: Table<StateId, usize>,
+    steps: Cell<usize>,
 }
 
 impl Matching<'_> {
     fn is_copy(&mut self, component: &Component, position: usize) -> bool {
         let graph = self.graph;
-        self.copies.clear();
-        self.uses.clear();
+        shorten(&mut self.copies, 0);
+        shorten(&mut self.uses, 0);
         let mut rows = component.rows.iter().filter_map(|&row| graph.row(row));
         if !rows.all(|(fields, tail)| self.pair(tail, fields[position].1)) {
             return false;
         }
-        let (mut next, mut blanket) = (0, component.blanket.iter());
+        let (mut next, mut at_all_labels) = (0, component.at_all_labels.iter());
         loop {
             let alike = if let Some((&state, &copy)) = self.copies.get_index(next) {
                 next += 1;
                 graph.conditionals_of(state).len() == graph.conditionals_of(copy).len()
                     && graph.children(state).zip(graph.children(copy)).all(|(child, its)| self.pair(child, its))
                     && self.pair_conditionals(state, copy)
-            } else if let Some(conditional) = blanket.next() {
-                self.pair_blanket(conditional)
+            } else if let Some(conditional) = at_all_labels.next() {
+                self.pair_at_all_labels(conditional)
             } else {
                 return self.copies.iter().all(|(&state, &copy)| self.same_flows(state, copy));
             };
@@ -115,6 +129,7 @@ impl Matching<'_> {
 
     /// Whether `copy` can be what `state` is at the label, given what is paired already.
     fn fits(&self, state: StateId, copy: StateId) -> bool {
+        self.steps.set(self.steps.get() + 1 + self.graph.flows_of(state).len() / 4);
         match self.copies.get(&state) {
             _ if !self.graph.is_row(state) => state == copy,
             Some(&known) => known == copy,
@@ -144,15 +159,18 @@ impl Matching<'_> {
 
     /// Pairs the conditionals greedily. A wrong guess only means that the label stays.
     fn pair_conditionals(&mut self, state: StateId, copy: StateId) -> bool {
-        let mut free = self.graph.conditionals_of(copy).to_vec();
+        let mut free: VecDeque<Conditional> = self.graph.conditionals_of(copy).iter().copied().collect();
         self.graph.conditionals_of(state).iter().all(|own| {
             let by_label = own.across == Across::SameLabel;
             let fits = |its: &Conditional| match by_label {
                 true => self.fits(own.lower, its.lower) && self.fits(own.upper, its.upper),
                 false => (own.lower, own.upper) == (its.lower, its.upper),
             };
-            let Some(found) = free.iter().position(|its| its.guard == own.guard && fits(its)) else { return false };
-            let its = free.remove(found);
+            let Some(found) = free.iter().take(MOST_CANDIDATES).position(|its| its.guard == own.guard && fits(its))
+            else {
+                return false;
+            };
+            let Some(its) = free.remove(found) else { return false };
             !by_label || self.pair(own.lower, its.lower) && self.pair(own.upper, its.upper)
         })
     }
@@ -172,7 +190,7 @@ impl Matching<'_> {
     }
 
     /// A conditional that holds at all labels at once has a twin for this label, on the same subject.
-    fn pair_blanket(&mut self, own: &Conditional) -> bool {
+    fn pair_at_all_labels(&mut self, own: &Conditional) -> bool {
         let mut candidates = self.graph.conditionals_of(own.subject).iter().take(MOST_CANDIDATES);
         let twin = candidates
             .find(|its| its.guard == own.guard && self.fits(own.lower, its.lower) && self.fits(own.upper, its.upper));

@@ -29,11 +29,12 @@ impl<'a> Implication<'a> {
     }
 
     /// Once a limit is reached every answer is no, and this reports it.
-    pub(super) fn finish(self) -> Result<(), Limit> {
+    pub(crate) fn finish(self) -> Result<(), Limit> {
         self.limit.map_or(Ok(()), Err)
     }
 
-    fn settle(&mut self, answer: bool) -> bool {
+    /// Ends a question. If the answer is no, what was assumed for it is forgotten.
+    fn conclude(&mut self, answer: bool) -> bool {
         for goal in self.assumed.drain(..).filter(|_| !answer) {
             if self.known.get(&goal) == Some(&true) {
                 self.known.remove(&goal);
@@ -42,16 +43,10 @@ impl<'a> Implication<'a> {
         answer
     }
 
-    /// Whether `lower <= upper` adds nothing. The states may have any polarities.
-    pub(super) fn holds(&mut self, lower: StateId, upper: StateId, across: Across) -> bool {
-        let answer = self.below(lower, upper, across);
-        self.settle(answer)
-    }
-
     /// Whether the bound of `lower` is below the bound of `upper`.
     pub(crate) fn holds_of_bounds(&mut self, lower: StateId, upper: StateId, across: Across) -> bool {
         let answer = self.bounds_below(lower, upper, across);
-        self.settle(answer)
+        self.conclude(answer)
     }
 
     fn spend(&mut self, steps: usize) -> bool {
@@ -59,6 +54,7 @@ impl<'a> Implication<'a> {
         self.limit.is_none()
     }
 
+    /// Whether `lower <= upper` adds nothing. The states may have any polarities.
     fn below(&mut self, lower: StateId, upper: StateId, across: Across) -> bool {
         let graph = self.graph;
         let across = across.between(graph.states[lower].sort, graph.states[upper].sort);

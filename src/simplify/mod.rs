@@ -6,20 +6,19 @@ mod align;
 pub(crate) mod canonize;
 mod collect;
 mod components;
-mod conclusions;
+mod conditionals;
 pub(crate) mod enclosing;
 mod fold;
-mod idle;
 pub(crate) mod implied;
 mod minimize;
 pub(crate) mod order;
 pub(crate) mod partition;
 pub(crate) mod polarity;
 mod reach;
-mod rebuild;
+pub(crate) mod rebuild;
 mod uniform;
+pub(crate) mod widening;
 
-use self::conclusions::Step;
 use crate::limits::{Limit, Meter};
 use crate::scheme::graph::Graph;
 use crate::signature::Signature;
@@ -29,25 +28,18 @@ use crate::signature::Signature;
 pub(crate) enum Sites {
     /// No, so that each access path keeps its own origin. This is the graph that is instantiated.
     KeepApart,
-    /// Yes. This is the graph that is printed.
+    /// Yes. This is the normal form.
     Merge,
 }
 
-/// A graph of at most this weight, with no field and no conditional, is cheaper to copy than to reduce.
+/// A graph of at most this weight, with no field and no conditional, is cheaper to copy than to minimize.
 const LIGHT: usize = 32;
 
-/// Origins may make a graph this many times heavier than the minimal one, plus `ALLOWANCE`.
+/// Origins may make a graph this many times heavier than its normal form, plus `ALLOWANCE`, and `FIELD_ALLOWANCE` for
+/// each field of its widest row.
 const ORIGIN_FACTOR: usize = 4;
 const ALLOWANCE: usize = 128;
-
-/// A graph is not compared with the minimal one if this much for each field of its widest row explains its weight.
 const FIELD_ALLOWANCE: usize = 32;
-
-/// Rewriting a conclusion can expose another, so it is repeated, but not for ever.
-const MOST_REWRITES: usize = 64;
-
-/// One round of rewriting may take this many steps for each part of the graph.
-const REWRITE_EFFORT: usize = 64;
 
 /// The passes, with the buffers that they keep between schemes.
 #[derive(Clone, Debug, Default)]
@@ -58,7 +50,9 @@ pub(crate) struct Simplifier {
     pub(crate) merges: canonize::Merges,
     canonizer: canonize::Canonizer,
     minimizer: minimize::Minimizer,
-    spare: Graph,
+    rewriter: conditionals::Rewriter,
+    /// Graphs whose memory can be used again.
+    unused: Vec<Graph>,
 }
 
 impl Simplifier {
@@ -69,99 +63,121 @@ impl Simplifier {
         graph: &mut Graph,
         meter: &mut Meter,
     ) -> Result<(), Limit> {
-        self.canonizer.run(signature, graph, &mut self.spare, &mut self.merges, meter)?;
-        std::mem::swap(graph, &mut self.spare);
+        let mut new = self.unused.pop().unwrap_or_default();
+        self.canonizer.run(signature, (graph, &[]), &mut new, &mut self.merges, meter)?;
+        self.unused.push(std::mem::replace(graph, new));
         Ok(())
     }
 
-    /// Minimizes a canonical graph, with its rows as short and as uniform as they can be.
-    pub(crate) fn minimize(&mut self, graph: &mut Graph, sites: Sites) {
+    /// Minimizes a canonical graph, with its rows as short and as uniform as they can be. On an error it is still
+    /// canonical, and means the same.
+    pub(crate) fn minimize(&mut self, graph: &mut Graph, sites: Sites, meter: &mut Meter) -> Result<(), Limit> {
         loop {
+            meter.spend(graph.weight() / 2)?;
             uniform::flatten(graph);
             self.minimizer.run(graph, sites, &mut self.rebuilder);
-            if !fold::fold(graph) {
-                break;
+            if !fold::fold(graph, meter)? {
+                return Ok(());
             }
             self.rebuilder.sweep(graph);
         }
     }
 
-    /// Applies every step to a canonical graph until none changes it. On an error it is still canonical.
-    ///
-    /// Rewriting conclusions merges states that have conditionals of their own, which can make a graph grow without
-    /// end. So it is given up when it runs away, and the lightest graph that was seen is the result.
-    pub(crate) fn reduce(
+    /// Minimizes a canonical graph, and drops its implied flows.
+    fn minimize_fully(
         &mut self,
         signature: &Signature,
         graph: &mut Graph,
         sites: Sites,
         meter: &mut Meter,
     ) -> Result<(), Limit> {
-        self.tidy(signature, graph, sites, meter)?;
-        let (mut latest, mut first) = (None::<Graph>, Step::Decompose);
-        for _ in 0..MOST_REWRITES {
-            let current = latest.as_ref().unwrap_or(graph);
-            if current.conditionals.is_empty() || current.weight() > ALLOWANCE + 2 * graph.weight() {
-                break;
-            }
-            let before = current.weight();
-            let attempt = meter.attempt(REWRITE_EFFORT * (ALLOWANCE + before), |meter| {
-                let Some((step, mut new)) = conclusions::rewrite(signature, current, first, sites, meter)? else {
-                    return Ok(None);
-                };
-                self.canonize(signature, &mut new, meter)?;
-                self.tidy(signature, &mut new, sites, meter)?;
-                Ok(Some((step, new)))
-            })?;
-            let Some((step, new)) = attempt.flatten() else { break };
-            // A step that gains nothing may be going round in a circle, so the others come first.
-            first = if new.weight() < before { Step::Decompose } else { step.next() };
-            latest = Some(new);
-            if let Some(lighter) = latest.take_if(|new| new.weight() <= graph.weight()) {
-                *graph = lighter;
-            }
+        self.minimize(graph, sites, meter)?;
+        while implied::drop_flows(signature, graph, meter)? {
+            self.minimize(graph, sites, meter)?;
         }
+        debug_assert!(graph.is_well_formed(signature));
         Ok(())
     }
 
-    /// The steps that only ever remove something.
-    fn tidy(&mut self, signature: &Signature, graph: &mut Graph, sites: Sites, meter: &mut Meter) -> Result<(), Limit> {
-        loop {
-            meter.spend(graph.weight())?;
-            implied::drop_flows(signature, graph, meter)?;
-            if !graph.conditionals.is_empty() && idle::drop_conditionals(signature, graph) {
-                self.rebuilder.sweep(graph);
-                continue;
-            }
-            let before = graph.weight();
-            self.minimize(graph, sites);
-            debug_assert!(graph.is_well_formed(signature));
-            if graph.conditionals.is_empty() || graph.weight() == before {
-                return Ok(());
-            }
-        }
+    /// A minimal copy of a canonical graph, whatever its origins, numbered by its shape.
+    fn merged(&mut self, signature: &Signature, graph: &Graph, meter: &mut Meter) -> Result<Graph, Limit> {
+        let mut copy = self.unused.pop().unwrap_or_default();
+        copy.copy_from(graph);
+        self.minimize_fully(signature, &mut copy, Sites::Merge, meter)?;
+        order::renumber(&mut copy, &mut self.rebuilder, meter)?;
+        Ok(copy)
     }
 
-    /// Turns a collected graph into the one that a scheme keeps and instantiates.
-    pub(crate) fn simplify(
+    /// Rewrites a minimal graph for as long as that makes it lighter, and says whether it did.
+    fn rewrite_fully(
+        &mut self,
+        signature: &Signature,
+        graph: &mut Graph,
+        sites: Sites,
+        meter: &mut Meter,
+    ) -> Result<bool, Limit> {
+        let mut changed = false;
+        while !graph.conditionals.is_empty()
+            && let Some(lighter) = self.lighter_rewriting(signature, graph, sites, meter)?
+        {
+            self.unused.push(std::mem::replace(graph, lighter));
+            order::renumber(graph, &mut self.rebuilder, meter)?;
+            changed = true;
+        }
+        Ok(changed)
+    }
+
+    /// Returns the normal form of a canonical graph, whose labels are numbered in the order of their names. The graph
+    /// becomes the one to instantiate: it keeps more origins, and has the same normal form.
+    pub(crate) fn normalize(
         &mut self,
         signature: &Signature,
         graph: &mut Graph,
         meter: &mut Meter,
-    ) -> Result<(), Limit> {
-        self.canonize(signature, graph, meter)?;
-        if graph.weight() <= LIGHT && graph.fields.is_empty() && graph.conditionals.is_empty() {
-            return Ok(());
+    ) -> Result<Graph, Limit> {
+        self.unused.truncate(4);
+        if graph.weight() > LIGHT || !graph.fields.is_empty() || !graph.conditionals.is_empty() {
+            self.minimize_fully(signature, graph, Sites::KeepApart, meter)?;
         }
-        self.reduce(signature, graph, Sites::KeepApart, meter)?;
-        let widest = graph.states.ids().filter_map(|state| graph.row(state)).map(|(fields, _)| fields.len()).max();
-        if graph.weight() > ALLOWANCE + FIELD_ALLOWANCE * widest.unwrap_or(0) {
-            let mut minimal = graph.clone();
-            self.reduce(signature, &mut minimal, Sites::Merge, meter)?;
-            if graph.weight() > ALLOWANCE + ORIGIN_FACTOR * minimal.weight() {
-                *graph = minimal;
+        let mut normal = self.merged(signature, graph, meter)?;
+        let is_rewritten = self.rewrite_fully(signature, &mut normal, Sites::Merge, meter)?;
+        if is_rewritten && !self.rewrite_with_origins(signature, graph, &normal, meter)? || is_too_heavy(graph, &normal)
+        {
+            graph.copy_from(&normal);
+        }
+        let result = normal.without_sites();
+        self.unused.push(normal);
+        Ok(result)
+    }
+
+    /// Rewrites the graph that keeps its origins, and says whether the result still has this normal form.
+    fn rewrite_with_origins(
+        &mut self,
+        signature: &Signature,
+        graph: &mut Graph,
+        normal: &Graph,
+        meter: &mut Meter,
+    ) -> Result<bool, Limit> {
+        loop {
+            let Some(lighter) = self.lighter_rewriting(signature, graph, Sites::KeepApart, meter)? else {
+                let mut merged = self.merged(signature, graph, meter)?;
+                self.rewrite_fully(signature, &mut merged, Sites::Merge, meter)?;
+                return Ok(merged.has_shape_of(normal));
+            };
+            self.unused.push(std::mem::replace(graph, lighter));
+            let merged = self.merged(signature, graph, meter)?;
+            let is_normal = merged.has_shape_of(normal);
+            self.unused.push(merged);
+            if is_normal {
+                return Ok(true);
             }
         }
-        Ok(())
     }
+}
+
+/// Whether the origins of `graph` cost more than they are worth.
+fn is_too_heavy(graph: &Graph, normal: &Graph) -> bool {
+    let widest = || graph.states.ids().filter_map(|state| graph.row(state)).map(|(fields, _)| fields.len()).max();
+    graph.weight() > ALLOWANCE + ORIGIN_FACTOR * normal.weight()
+        && graph.weight() > ALLOWANCE + FIELD_ALLOWANCE * widest().unwrap_or(0)
 }

@@ -1,37 +1,68 @@
 //! Making a graph stand alone: its labels and origins are copied out of the tables that it was built over.
 
 use crate::index::{Arena, Id};
+use crate::limits::{Limit, Meter};
 use crate::scheme::Ty;
 use crate::scheme::graph::{EnclosingId, Graph, LabelId, OriginId, Site, StateShape};
-use crate::scheme::simplified::{Provenance, SchemeData};
+use crate::scheme::simplified::{NormalForm, Provenance, SchemeData};
 use crate::signature::{Label, Signature, SymbolId};
+use crate::simplify::Simplifier;
 use crate::simplify::canonize::Merges;
 
 pub(super) struct Tables<'a, O, L> {
     pub(super) signature: &'a Signature,
     pub(super) label: L,
     pub(super) origins: &'a Arena<OriginId, Provenance<O>>,
-    pub(super) merges: &'a Merges,
 }
 
 impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
-    pub(super) fn export(&self, mut graph: Graph, enclosing: Arena<EnclosingId, Ty>) -> SchemeData<O> {
-        let mut origins = Arena::from(Vec::with_capacity(graph.bounds.len()));
-        for bound in &mut graph.bounds {
-            bound.site = bound.site.map(|site| Site::Origin(origins.push(self.provenance(bound.symbol, site))));
-        }
-        let labels = if graph.fields.is_empty() { Vec::new() } else { self.renumber_labels(&mut graph) };
-        SchemeData { signature: self.signature.clone(), graph, labels, origins, enclosing, shared: None }
+    /// The scheme of a collected graph.
+    pub(super) fn simplify(
+        &self,
+        simplifier: &mut Simplifier,
+        graph: &mut Graph,
+        enclosing: Arena<EnclosingId, Ty>,
+        meter: &mut Meter,
+    ) -> Result<SchemeData<O>, Limit> {
+        simplifier.canonize(self.signature, graph, meter)?;
+        let labels = self.sort_labels(graph);
+        let mut normal = simplifier.normalize(self.signature, graph, meter)?;
+        let normal = NormalForm { labels: used_labels(&mut normal, &labels), graph: normal };
+        let mut graph = graph.clone();
+        graph.drop_neutral_roots();
+        let labels = used_labels(&mut graph, &labels);
+        Ok(SchemeData { normal, ..self.with_origins(graph, labels, &simplifier.merges, enclosing) })
     }
 
-    fn provenance(&self, symbol: SymbolId, site: Site) -> Provenance<O> {
+    /// A graph as one of the paper's passes has left it. It has no normal form.
+    pub(super) fn export(&self, mut graph: Graph, merges: &Merges, enclosing: Arena<EnclosingId, Ty>) -> SchemeData<O> {
+        let labels = self.sort_labels(&mut graph).into_iter().cloned().collect();
+        self.with_origins(graph, labels, merges, enclosing)
+    }
+
+    fn with_origins(
+        &self,
+        mut graph: Graph,
+        labels: Vec<Label>,
+        merges: &Merges,
+        enclosing: Arena<EnclosingId, Ty>,
+    ) -> SchemeData<O> {
+        let mut origins = Arena::from(Vec::with_capacity(graph.bounds.len()));
+        for bound in &mut graph.bounds {
+            bound.site = bound.site.map(|site| Site::Origin(origins.push(self.provenance(bound.symbol, site, merges))));
+        }
+        let (signature, normal) = (self.signature.clone(), NormalForm::default());
+        SchemeData { signature, graph, labels, origins, normal, enclosing, shared: None, is_widened: false }
+    }
+
+    fn provenance(&self, symbol: SymbolId, site: Site, merges: &Merges) -> Provenance<O> {
         if let Site::Origin(origin) = site {
             return self.origins[origin].clone();
         }
         let (mut parts, mut pending) = (Vec::new(), vec![(symbol, site)]);
         while let Some((symbol, site)) = pending.pop() {
             match site {
-                Site::Merge(merge) => pending.extend(self.merges[merge].iter().rev()),
+                Site::Merge(merge) => pending.extend(merges[merge].iter().rev()),
                 Site::Origin(origin) => match &self.origins[origin] {
                     Provenance::At(origin) => parts.push((symbol, origin.clone())),
                     Provenance::Merged(earlier) => parts.extend_from_slice(earlier),
@@ -44,7 +75,7 @@ impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
     }
 
     /// Numbers the labels in the order of their names, so that nothing depends on what the solver did before.
-    fn renumber_labels(&self, graph: &mut Graph) -> Vec<Label> {
+    fn sort_labels(&self, graph: &mut Graph) -> Vec<&'a Label> {
         let mut old: Vec<LabelId> = graph.fields.iter().map(|&(label, _)| label).collect();
         old.sort_unstable();
         old.dedup();
@@ -58,6 +89,21 @@ impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
                 graph.fields[fields.range()].sort_unstable();
             }
         }
-        by_name.into_iter().map(|(label, _)| label.clone()).collect()
+        by_name.into_iter().map(|(label, _)| label).collect()
     }
+}
+
+/// Those of `labels` that `graph` has, which it then numbers from zero in the same order.
+pub(super) fn used_labels<L: std::borrow::Borrow<Label>>(graph: &mut Graph, labels: &[L]) -> Vec<Label> {
+    let mut new: Arena<LabelId, Option<LabelId>> = labels.iter().map(|_| None).collect();
+    graph.fields.iter().for_each(|&(label, _)| new[label] = Some(label));
+    let mut used = Vec::with_capacity(labels.len());
+    for (new, label) in new.values_mut().iter_mut().zip(labels).filter(|(new, _)| new.is_some()) {
+        *new = Some(LabelId::new(used.len()));
+        used.push(label.borrow().clone());
+    }
+    if used.len() < labels.len() {
+        graph.fields.iter_mut().for_each(|(label, _)| *label = new[*label].unwrap_or(*label));
+    }
+    used
 }

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use super::{Error, Misuse, Solver};
-use crate::scheme::graph::EnclosingId;
+use crate::scheme::graph::{EnclosingId, Graph};
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Scheme, Tree};
 use crate::signature::{AsSymbol, Renumbering, Signature, SymbolId};
@@ -20,6 +20,22 @@ fn check_guards(from: &Signature, to: &Signature, guards: impl Iterator<Item = S
         }
     }
     Ok(())
+}
+
+fn renumber_symbols(graph: &mut Graph, numbers: &Renumbering<'_>) {
+    for root in graph.roots.iter_mut().filter(|root| root.is_unknown()) {
+        root.enclosing = Some(EnclosingId::unknown(numbers.kind(graph.states[root.state].kind)));
+    }
+    for state in graph.states.values_mut() {
+        state.kind = numbers.kind(state.kind);
+    }
+    for bound in &mut graph.bounds {
+        bound.symbol = numbers.symbol(bound.symbol);
+    }
+    for conditional in &mut graph.conditionals {
+        conditional.guard = numbers.symbol(conditional.guard);
+    }
+    graph.finish();
 }
 
 /// The one of two signatures that extends the other.
@@ -53,20 +69,8 @@ impl<O: Clone> SchemeData<O> {
     fn renumbered(mut self, signature: &Signature) -> Self {
         let from = std::mem::replace(&mut self.signature, signature.clone());
         let numbers = Renumbering { from: &from, to: signature };
-        let graph = &mut self.graph;
-        for root in graph.roots.iter_mut().filter(|root| root.is_unknown()) {
-            root.enclosing = Some(EnclosingId::unknown(numbers.kind(graph.states[root.state].kind)));
-        }
-        for state in graph.states.values_mut() {
-            state.kind = numbers.kind(state.kind);
-        }
-        for bound in &mut graph.bounds {
-            bound.symbol = numbers.symbol(bound.symbol);
-        }
-        for conditional in &mut graph.conditionals {
-            conditional.guard = numbers.symbol(conditional.guard);
-        }
-        graph.finish();
+        renumber_symbols(&mut self.graph, &numbers);
+        renumber_symbols(&mut self.normal.graph, &numbers);
         for origin in self.origins.values_mut() {
             if let Provenance::Merged(parts) = origin {
                 *parts = parts.iter().map(|(symbol, part)| (numbers.symbol(*symbol), part.clone())).collect();

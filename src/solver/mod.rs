@@ -11,12 +11,12 @@ mod passes;
 pub(crate) mod portable;
 mod rigid;
 mod scope;
-mod settle;
 mod stand_ins;
 mod terms;
 mod tolerant;
 mod transaction;
 mod whole_types;
+mod widen;
 
 use crate::closure::{Engine, NodeId, Reason, Statement};
 use crate::index::{Arena, Table};
@@ -31,6 +31,7 @@ pub use passes::{Canonical, Closed, Collected, Minimal};
 pub use rigid::{Quantifier, WrittenType};
 pub use transaction::Snapshot;
 use transaction::{Checkpoint, Eras, OpenSnapshot};
+pub use widen::Widening;
 
 /// A set of constraints that is kept closed, in nested scopes.
 ///
@@ -63,6 +64,7 @@ pub struct Solver<O = ()> {
     /// The last instance of a heavy scheme without variables, which serves again while it is in the current scope.
     constant: Option<(Scheme<O>, Ty)>,
     clashes: tolerant::Log<O>,
+    widening: Widening,
     simplifier: Simplifier,
     graph: Graph,
     nodes: Vec<NodeId>,
@@ -86,6 +88,7 @@ impl<O: Clone> Solver<O> {
             imports: Table::default(),
             constant: None,
             clashes: tolerant::Log::new(),
+            widening: Widening::Never,
             simplifier: Simplifier::default(),
             graph: Graph::default(),
             nodes: Vec::new(),

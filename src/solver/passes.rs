@@ -8,9 +8,10 @@ use crate::closure::{Engine, NodeId};
 use crate::index::{Arena, Id};
 use crate::limits::{Limit, Limits, Meter};
 use crate::notation::standing;
-use crate::scheme::graph::{EnclosingId, Graph, OriginId};
+use crate::scheme::graph::{EnclosingId, Graph, LabelId, OriginId};
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Polarity, Scheme, Span, Tree, Ty};
+use crate::signature::Label;
 use crate::signature::terms::TermId;
 use crate::simplify::polarity::{Polarities, Region};
 use crate::simplify::{Simplifier, Sites};
@@ -142,9 +143,8 @@ impl<O: Clone> Closed<O> {
         let (engine, mut simplifier, mut graph) = (&self.engine, Simplifier::default(), Graph::default());
         let mut meter = engine.meter.clone();
         simplifier.collector.run(engine, self.region(), &mut graph, &mut meter)?;
-        let (signature, origins, merges) = (&engine.signature, &self.origins, &simplifier.merges);
-        let data =
-            Tables { signature, label: |it| engine.label(it), origins, merges }.export(graph, self.enclosing.clone());
+        let tables = Tables { signature: &engine.signature, label: |it| engine.label(it), origins: &self.origins };
+        let data = tables.export(graph, &simplifier.merges, self.enclosing.clone());
         Ok(Collected(Stage { data, meter }))
     }
 
@@ -160,14 +160,21 @@ impl<O: Clone> Closed<O> {
 
 impl<O: Clone> Stage<O> {
     fn then<E>(&self, pass: impl FnOnce(&mut Simplifier, &mut Graph, &mut Meter) -> Result<(), E>) -> Result<Self, E> {
-        let SchemeData { signature, labels, origins, enclosing, graph, .. } = &self.data;
-        let (mut simplifier, mut graph, mut meter) = (Simplifier::default(), graph.clone(), self.meter.clone());
+        let (mut simplifier, mut graph, mut meter) =
+            (Simplifier::default(), self.data.graph.clone(), self.meter.clone());
         pass(&mut simplifier, &mut graph, &mut meter)?;
-        let label = |label: crate::scheme::graph::LabelId| &labels[label.index()];
-        Ok(Self {
-            data: Tables { signature, label, origins, merges: &simplifier.merges }.export(graph, enclosing.clone()),
-            meter,
-        })
+        Ok(Self { data: self.tables().export(graph, &simplifier.merges, self.data.enclosing.clone()), meter })
+    }
+
+    fn simplify(&self) -> Result<Scheme<O>, Limit> {
+        let (mut simplifier, mut graph, mut meter) =
+            (Simplifier::default(), self.data.graph.clone(), self.meter.clone());
+        Ok(Scheme(self.tables().simplify(&mut simplifier, &mut graph, self.data.enclosing.clone(), &mut meter)?.into()))
+    }
+
+    fn tables<'a>(&'a self) -> Tables<'a, O, impl Fn(LabelId) -> &'a Label> {
+        let SchemeData { signature, labels, origins, .. } = &self.data;
+        Tables { signature, label: |label: LabelId| &labels[label.index()], origins }
     }
 }
 
@@ -186,8 +193,9 @@ impl<O: Clone> Canonical<O> {
     /// Merges the variables that play the same part, and folds each label that says what its tail says. Bounds that
     /// are merged lose their origins; [`simplify`](Self::simplify) keeps them.
     pub fn minimize(&self) -> Minimal<O> {
-        let Ok(stage) = self.0.then::<std::convert::Infallible>(|simplifier, graph, _| {
-            simplifier.minimize(graph, Sites::Merge);
+        let Ok(stage) = self.0.then::<std::convert::Infallible>(|simplifier, graph, meter| {
+            // At a limit, some labels are left unfolded. The next pass that can fail reports it.
+            simplifier.minimize(graph, Sites::Merge, meter).unwrap_or_default();
             Ok(())
         });
         Minimal(stage)
@@ -211,8 +219,7 @@ macro_rules! stage {
             ///
             /// If a limit is reached.
             pub fn simplify(&self) -> Result<Scheme<O>, Limit> {
-                let stage = self.0.then(|simplifier, graph, meter| simplifier.simplify(&self.0.data.signature, graph, meter))?;
-                Ok(Scheme(stage.data.into()))
+                self.0.simplify()
             }
         }
     )*};

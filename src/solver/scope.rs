@@ -2,15 +2,16 @@
 
 mod rigid_conclusions;
 
-use super::export::Tables;
+use super::export::{Tables, used_labels};
 use super::stand_ins::StandIn;
 use super::transaction::Checkpoint;
+use super::widen::{Enclosing, Widener};
 use super::{Error, Misuse, Solver};
 use crate::closure::NodeId;
 use crate::index::Id;
 use crate::notation::Style;
 use crate::scheme::graph::Root;
-use crate::scheme::simplified::SchemeData;
+use crate::scheme::simplified::{NormalForm, SchemeData};
 use crate::scheme::{Polarity, Scheme, Tree, Ty};
 use crate::simplify::enclosing;
 use crate::simplify::polarity::Region;
@@ -102,8 +103,8 @@ impl<O: Clone> Solver<O> {
         style: Style,
     ) -> Result<(Scheme<O>, Vec<Tree>), Error<O>> {
         let all: Vec<_> = std::iter::once((ty, Polarity::Positive)).chain(roots.iter().copied()).collect();
-        let together = self.simplify(&all)?;
-        Ok((self.generalize(ty)?, together.trees(style).split_off(1)))
+        let mut trees = self.simplify(&all)?.trees(style, &mut self.engine.meter)?;
+        Ok((self.generalize(ty)?, trees.split_off(1)))
     }
 
     /// The simplified scheme of several roots at once, as the current scope stands. It closes nothing.
@@ -116,7 +117,8 @@ impl<O: Clone> Solver<O> {
     /// [`Error::Misuse`] if there is no root, or one is stale or a row; [`Error::Limit`].
     pub fn simplify(&mut self, roots: &[(Ty, Polarity)]) -> Result<Scheme<O>, Error<O>> {
         let draft = self.transaction(|solver| solver.draft(roots, false))?;
-        Ok(self.without_bystanders(draft))
+        let unconnected = enclosing::unconnected_roots(&draft.graph);
+        Ok(self.without_roots(draft, &unconnected))
     }
 
     pub(super) fn scope(&self) -> &Checkpoint {
@@ -144,19 +146,17 @@ impl<O: Clone> Solver<O> {
             rigid_conclusions::conclude(&mut self.engine, region)?;
             self.close_for_collection()?;
         }
-        let Self { engine, simplifier, graph, .. } = self;
+        let Self { engine, simplifier, graph, origins, eras, widening, .. } = self;
         let mut meter = engine.meter.clone();
         simplifier.merges.clear();
         simplifier.collector.run(engine, region, graph, &mut meter)?;
-        simplifier.simplify(&engine.signature, graph, &mut meter)?;
+        let tables = Tables { signature: &engine.signature, label: |it| engine.label(it), origins };
+        let enclosing = stand_ins.iter().map(|it| eras.handle(it.outer)).collect();
+        let exact = tables.simplify(simplifier, graph, enclosing, &mut meter)?;
+        let draft =
+            Widener { simplifier, meter: &mut meter }.apply(&exact, *widening, Enclosing::Leave)?.unwrap_or(exact);
         engine.meter = meter;
-        graph.roots =
-            graph.roots.iter().copied().filter(|it| it.enclosing.is_none() || !graph.is_neutral(it.state)).collect();
-        let (engine, merges) = (&self.engine, &self.simplifier.merges);
-        let tables =
-            Tables { signature: &engine.signature, label: |it| engine.label(it), origins: &self.origins, merges };
-        let draft = tables.export(self.graph.clone(), stand_ins.iter().map(|it| self.eras.handle(it.outer)).collect());
-        if check && !stand_ins.is_empty() && enclosing::is_constrained(&draft.graph) {
+        if (check || draft.is_widened) && !stand_ins.is_empty() && enclosing::is_constrained(&draft.graph) {
             self.check_against_parent(&draft, &stand_ins)?;
         }
         Ok(draft)
@@ -186,8 +186,8 @@ impl<O: Clone> Solver<O> {
         if variables(&draft.graph.roots) == 0 {
             return Ok(Scheme(draft.into()));
         }
-        let bystanders = enclosing::bystanders(&draft.graph);
-        let share = variables(&bystanders) < variables(&draft.graph.roots) && enclosing::takes_no_input(&draft.graph);
+        let unconnected = enclosing::unconnected_roots(&draft.graph);
+        let share = variables(&unconnected) < variables(&draft.graph.roots) && enclosing::takes_no_input(&draft.graph);
         if share || impose && enclosing::is_constrained(&draft.graph) {
             let meter = self.engine.meter.suspend();
             let instance = self.transaction(|solver| {
@@ -198,13 +198,19 @@ impl<O: Clone> Solver<O> {
             let instance = self.eras.handle(instance?);
             draft.shared = share.then_some(instance);
         }
-        enclosing::drop_roots(&mut draft.graph, &bystanders, &mut self.simplifier.rebuilder);
-        Ok(Scheme(draft.into()))
+        Ok(self.without_roots(draft, &unconnected))
     }
 
-    fn without_bystanders(&mut self, mut draft: SchemeData<O>) -> Scheme<O> {
-        let bystanders = enclosing::bystanders(&draft.graph);
-        enclosing::drop_roots(&mut draft.graph, &bystanders, &mut self.simplifier.rebuilder);
+    /// The scheme without the `unconnected` roots, and without those of its normal form.
+    fn without_roots(&mut self, mut draft: SchemeData<O>, unconnected: &[Root]) -> Scheme<O> {
+        let rebuilder = &mut self.simplifier.rebuilder;
+        enclosing::drop_roots(&mut draft.graph, unconnected, rebuilder);
+        let NormalForm { graph, labels } = &mut draft.normal;
+        let unconnected = enclosing::unconnected_roots(graph);
+        if !unconnected.is_empty() {
+            enclosing::drop_roots(graph, &unconnected, rebuilder);
+            *labels = used_labels(graph, labels);
+        }
         Scheme(draft.into())
     }
 }

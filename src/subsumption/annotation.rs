@@ -6,7 +6,6 @@
 use super::{Pair, Subsumption};
 use crate::limits::{Limit, Meter};
 use crate::model::Ground;
-use crate::notation::Style;
 use crate::scheme::{Scheme, Tree};
 use crate::solver::{Error, Misuse, Solver};
 
@@ -79,11 +78,12 @@ impl<O: Clone> Solver<O> {
         }
         let general = inferred.over(self.signature()).map_err(Error::from)?;
         let specific = annotation.over(self.signature()).map_err(Error::from)?;
-        if general.is_same_as(&specific) {
+        if general == specific {
             return Ok(());
         }
-        let (general, specific) = (general.readable(Style::Constraints), specific.readable(Style::Constraints));
         let mut meter = Meter::new(self.limits());
+        let general = general.to_compare(&mut meter)?;
+        let specific = specific.to_compare(&mut meter)?;
         let mut pair = Pair::new(&general, &specific, &mut meter)?;
         match pair.decide()? {
             Subsumption::No(witness) => Err(AnnotationError::TooGeneral(witness)),

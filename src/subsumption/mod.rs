@@ -13,10 +13,10 @@ mod view;
 mod witness;
 mod world;
 
-use crate::limits::{Limits, Meter};
+use crate::limits::{Limit, Limits, Meter};
 use crate::model::{Ground, Node};
 use crate::notation::Style;
-use crate::scheme::Scheme;
+use crate::scheme::{Scheme, Tree};
 use crate::solver::fitting::larger;
 use crate::solver::{Error, Misuse};
 pub use annotation::AnnotationError;
@@ -62,17 +62,19 @@ impl<O> Scheme<O> {
         }
         let signature = larger(self.signature(), other.signature())?;
         let (general, specific) = (self.over(signature)?, other.over(signature)?);
-        if general.is_same_as(&specific) {
+        if general == specific {
             return Ok(Subsumption::Yes);
         }
-        let (general, specific) = (general.readable(Style::Constraints), specific.readable(Style::Constraints));
-        Ok(Pair::new(&general, &specific, &mut Meter::new(limits))?.decide()?)
+        let mut meter = Meter::new(limits);
+        let general = general.to_compare(&mut meter)?;
+        let specific = specific.to_compare(&mut meter)?;
+        Ok(Pair::new(&general, &specific, &mut meter)?.decide()?)
     }
 
-    /// Whether two schemes are one graph, origins aside. The search may be quadratic, and this is not.
-    fn is_same_as<P>(&self, other: &Scheme<P>) -> bool {
-        let (own, other) = (self.without_origins::<()>(), other.without_origins::<()>());
-        own.0.labels == other.0.labels && own.0.graph == other.0.graph
+    /// The normal form as terms and variables, which is what the search reads.
+    fn to_compare(&self, meter: &mut Meter) -> Result<Tree, Limit> {
+        meter.earn(self.0.normal.graph.weight() / 16);
+        self.tree_under(Style::Constraints, meter)
     }
 
     /// Whether `ground` is a type of this scheme: it is above one of its instances.
@@ -85,7 +87,8 @@ impl<O> Scheme<O> {
             return Err(Misuse::OpenScheme.into());
         }
         let signature = larger(self.signature(), ground.signature())?;
-        let (tree, mut meter) = (self.over(signature)?.readable(Style::Constraints), Meter::new(limits));
+        let mut meter = Meter::new(limits);
+        let tree = self.over(signature)?.to_compare(&mut meter)?;
         meter.earn(tree.terms.data.len() + ground.graph.nodes.values().iter().flat_map(Node::children).count() + 1);
         Ok(pair::contains(signature, &tree, ground, &mut meter)?)
     }

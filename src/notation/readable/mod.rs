@@ -1,6 +1,6 @@
 //! The readable form of a scheme. See `spec/display.md`.
 //!
-//! The graph is reduced without regard to origins, its flows are covered with variables, each state's parts are
+//! The flows of the normal form are covered with variables, each state's parts are
 //! put in its place, and aliases and `as` shorten what is left.
 
 mod aliases;
@@ -10,11 +10,16 @@ mod forms;
 mod sharing;
 mod variables;
 
-use crate::limits::{Limits, Meter};
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::limits::{Limit, Limits, Meter};
 use crate::scheme::graph::{Conditional, Graph, Root};
+use crate::scheme::simplified::NormalForm;
 use crate::scheme::{Notation, Polarity, Scheme, Tree};
 use crate::simplify::implied::Implication;
-use crate::simplify::{Simplifier, Sites, order};
+use crate::simplify::order;
+use crate::simplify::rebuild::Rebuilder;
 use emit::{Names, Plan};
 use forms::Forms;
 use variables::Variables;
@@ -34,43 +39,64 @@ pub enum Style {
 }
 
 impl<O> Scheme<O> {
-    /// The form that this graph gives.
+    /// The normal form of the scheme, ready to print or to walk.
+    ///
+    /// This takes time about linear in the scheme, and quadratic at worst. [`tree_with`](Self::tree_with) can bound it.
+    pub fn tree(&self, style: Style) -> Tree {
+        self.tree_under(style, &mut Meter::unlimited()).expect("a meter without limits stops nothing")
+    }
+
+    /// Like [`tree`](Self::tree), under `limits`. Writing the tree then takes time linear in its size.
+    ///
+    /// # Errors
+    ///
+    /// If the work is over the limit, or the call is cancelled.
+    pub fn tree_with(&self, style: Style, limits: &Limits) -> Result<Tree, Limit> {
+        self.tree_under(style, &mut Meter::new(limits))
+    }
+
+    #[cfg(feature = "flags")]
     pub(crate) fn readable(&self, style: Style) -> Tree {
-        self.planned(style, |plan, roots| plan.emit(roots, true, &mut Names::default()))
+        self.tree(style)
+    }
+
+    pub(crate) fn tree_under(&self, style: Style, meter: &mut Meter) -> Result<Tree, Limit> {
+        self.planned(style, meter, |plan, roots, meter| {
+            let tree = plan.emit(roots, true, &mut Names::default());
+            meter.spend(tree.terms.data.len())?;
+            Ok(tree)
+        })
     }
 
     /// A tree for each root, with the constraints that bear on it. A variable has the same name in all.
-    pub(crate) fn trees(&self, style: Style) -> Vec<Tree> {
+    pub(crate) fn trees(&self, style: Style, meter: &mut Meter) -> Result<Vec<Tree>, Limit> {
         let mut names = Names::kept();
-        self.planned(style, |plan, roots| roots.chunks(1).map(|root| plan.emit(root, false, &mut names)).collect())
+        self.planned(style, meter, |plan, roots, meter| {
+            let tree = |root| meter.spend(0).map(|()| plan.emit(root, false, &mut names));
+            roots.chunks(1).map(tree).collect()
+        })
     }
 
-    /// The graph with equal bounds merged, whatever their origins.
-    pub(crate) fn minimal_graph(&self) -> Graph {
-        let (mut graph, mut simplifier, mut meter) = (self.0.graph.clone(), Simplifier::default(), self.meter());
-        // If the budget runs out, the steps so far have kept the meaning.
-        let _ = simplifier.reduce(&self.0.signature, &mut graph, Sites::Merge, &mut meter);
-        if !self.is_closed() {
-            separate_enclosing_roots(&mut graph);
-        }
-        if !self.is_closed() || !graph.fields.is_empty() || !graph.conditionals.is_empty() {
-            order::renumber(&mut graph, &mut simplifier.rebuilder);
-        }
-        graph
-    }
-
-    fn meter(&self) -> Meter {
-        let mut meter = Meter::new(&Limits::new());
-        meter.earn(self.0.graph.weight() / 16);
-        meter
-    }
-
-    fn planned<T>(&self, style: Style, emit: impl FnOnce(Plan<'_>, &[Root]) -> T) -> T {
+    fn planned<T>(
+        &self,
+        style: Style,
+        meter: &mut Meter,
+        emit: impl FnOnce(Plan<'_>, &[Root], &mut Meter) -> Result<T, Limit>,
+    ) -> Result<T, Limit> {
         let notation = if style == Style::Plain { Notation::Plain } else { Notation::Standard };
         let style = if style == Style::Plain { Style::Algebraic } else { style };
-        let (signature, labels, graph, mut meter) =
-            (&self.0.signature, &self.0.labels, &self.minimal_graph(), self.meter());
-        let variables = &Variables::choose(graph, style, &mut Implication::new(signature, graph, &mut meter));
+        let signature = &self.0.signature;
+        let NormalForm { graph, labels } = &self.0.normal;
+        meter.spend(graph.weight())?;
+        let mut graph = Cow::Borrowed(graph);
+        if !self.is_closed() {
+            separate_enclosing_roots(graph.to_mut());
+            order::renumber(graph.to_mut(), &mut Rebuilder::default(), meter)?;
+        }
+        let graph = &*graph;
+        let mut implication = Implication::new(signature, graph, meter);
+        let variables = &Variables::choose(graph, style, &mut implication);
+        implication.finish()?;
         let writable = graph.with_writable_bounds(signature);
         let graph = writable.as_ref().unwrap_or(graph);
         let mut forms = Forms::new(signature, graph, variables);
@@ -78,7 +104,19 @@ impl<O> Scheme<O> {
             aliases::abbreviate(signature, graph, labels, &mut forms);
         }
         let own = graph.roots.partition_point(|root| root.enclosing.is_none());
-        emit(Plan { signature, graph, labels, variables, forms: &forms, notation }, &graph.roots[..own])
+        emit(Plan { signature, graph, labels, variables, forms: &forms, notation }, &graph.roots[..own], meter)
+    }
+}
+
+impl<O> fmt::Display for Scheme<O> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.tree(Style::default()).fmt(formatter)
+    }
+}
+
+impl<O> fmt::Debug for Scheme<O> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Scheme({self})")
     }
 }
 

@@ -1,0 +1,161 @@
+//! The *context* of a state: the atoms that hold whenever a caller can reach it.
+//!
+//! A caller reaches an argument of a term only if the term's fact holds, and only if the input that the term bounds
+//! has that parameter. So the payload of a field has the field's presence in its context.
+
+use super::atoms::{Assumptions, Atom, Condition};
+use super::facts::{Fact, Facts, Sink, Source, Status, arguments};
+use super::lookup::Lookup;
+use crate::index::Arena;
+use crate::limits::{Limit, Meter};
+use crate::scheme::Polarity;
+use crate::scheme::graph::{Across, Graph, StateId};
+use crate::signature::Signature;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Contexts {
+    /// `None` for a state that no caller reaches.
+    of: Arena<StateId, Option<Condition>>,
+    /// How many roots, terms of facts and rows refer to each state.
+    references: Arena<StateId, u32>,
+    pending: Vec<StateId>,
+}
+
+impl Contexts {
+    pub(super) fn compute(
+        &mut self,
+        signature: &Signature,
+        graph: &Graph,
+        (facts, lookup): (&Facts, &Lookup),
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        self.of.reset(graph.states.len(), None);
+        self.references.reset(graph.states.len(), 0);
+        self.pending.clear();
+        for root in &graph.roots {
+            self.references[root.state] += 1;
+            self.reach(graph, root.state, Condition::EMPTY);
+        }
+        for (_, fact) in facts.present() {
+            if let (Source::Term(term), _) | (_, Sink::Demand(term)) = (fact.source, fact.sink) {
+                arguments(graph, term).iter().for_each(|&argument| self.references[argument] += 1);
+            }
+            if let Sink::Output(inner) = fact.sink
+                && graph.states[inner].polarity == Polarity::Negative
+            {
+                self.references[inner] += 1;
+                self.reach(graph, inner, Condition::EMPTY);
+            }
+        }
+        for row in graph.states.ids().filter(|&state| graph.row(state).is_some()) {
+            graph.children(row).for_each(|child| self.references[child] += 1);
+        }
+        while let Some(state) = self.pending.pop() {
+            let context = self.of[state].unwrap_or(Condition::EMPTY);
+            let mut steps = 1;
+            if graph.row(state).is_some() {
+                for child in graph.children(state) {
+                    self.reach(graph, child, context);
+                    steps += 1;
+                }
+            }
+            for id in lookup.at(state, Polarity::Positive).chain(lookup.at(state, Polarity::Negative)) {
+                if facts.status[id] != Status::Absent {
+                    self.descend(signature, graph, facts, &facts.all[id], (state, context));
+                }
+                steps += 1;
+            }
+            meter.spend(steps)?;
+        }
+        Ok(())
+    }
+
+    /// Passes the context of `state` on to the arguments of the term that `fact` bounds it by.
+    fn descend(
+        &mut self,
+        signature: &Signature,
+        graph: &Graph,
+        facts: &Facts,
+        fact: &Fact,
+        (state, context): (StateId, Condition),
+    ) {
+        match (fact.source, fact.sink) {
+            (Source::Term(term), _) => {
+                let mut context = context;
+                context.extend(fact.condition.iter());
+                arguments(graph, term).iter().for_each(|&argument| self.reach(graph, argument, context));
+            }
+            (_, Sink::Demand(term)) => {
+                let symbol = graph.symbol(signature, term);
+                for (slot, &argument) in signature.slots(symbol).iter().zip(arguments(graph, term)) {
+                    let mut context = context.through(fact.across);
+                    for (test, guard) in facts.tests.on(state) {
+                        if signature.position(signature.glb(signature.greatest_failing(guard), symbol), slot).is_none()
+                        {
+                            context.insert(Atom::new(test, fact.across));
+                        }
+                    }
+                    context.extend(fact.condition.iter());
+                    self.reach(graph, argument, context);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn reach(&mut self, graph: &Graph, state: StateId, context: Condition) {
+        let keeps_label = graph.is_row(state) && graph.row(state).is_none();
+        let context = if keeps_label { context } else { context.through(Across::AllLabels) };
+        let common = Some(self.of[state].map_or(context, |known| known.common(&context)));
+        if std::mem::replace(&mut self.of[state], common) != common {
+            self.pending.push(state);
+        }
+    }
+
+    /// Whether only one term refers to `state`.
+    pub(super) fn is_private(&self, state: StateId) -> bool {
+        self.references[state] == 1
+    }
+
+    /// Adds `atom` to `assumed`, with the weaker tests on its subject and the context of that.
+    pub(super) fn assume(&self, signature: &Signature, facts: &Facts, assumed: &mut Assumptions, atom: Atom) {
+        if assumed.implies(atom) || !assumed.insert(atom) {
+            return;
+        }
+        let test = facts.tests.of(atom);
+        for (other, _) in facts.tests.on(test.subject).filter(|&(_, guard)| signature.leq(guard, test.guard)) {
+            assumed.insert(Atom::new(other, atom.across()));
+        }
+        self.assume_reached(signature, facts, assumed, (test.subject, atom.across()));
+    }
+
+    /// Adds the context of a state, which is seen through a constraint of class `across`.
+    #[inline]
+    pub(super) fn assume_reached(
+        &self,
+        signature: &Signature,
+        facts: &Facts,
+        assumed: &mut Assumptions,
+        (state, across): (StateId, Across),
+    ) {
+        for atom in self.of[state].iter().flat_map(|context| context.iter()) {
+            self.assume(signature, facts, assumed, atom.through(across));
+        }
+    }
+
+    /// What holds whenever `fact` has an effect.
+    pub(super) fn assumptions(&self, signature: &Signature, facts: &Facts, fact: &Fact) -> Assumptions {
+        let mut assumed = Assumptions::EMPTY;
+        for atom in fact.condition.iter() {
+            self.assume(signature, facts, &mut assumed, atom);
+        }
+        if let Source::Input(input) = fact.source {
+            self.assume_reached(signature, facts, &mut assumed, (input, fact.across));
+        }
+        if let Sink::Output(output) = fact.sink {
+            self.assume_reached(signature, facts, &mut assumed, (output, Across::SameLabel));
+        }
+        assumed
+    }
+}

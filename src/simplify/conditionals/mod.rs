@@ -1,0 +1,144 @@
+//! Simplifying conditionals, which the paper's passes leave alone. See `spec/conditionals.md`.
+//!
+//! One *rewriting* closes the graph under assumptions, removes the atoms and facts that say nothing, and writes the
+//! rest back as a graph. That removes the inner variables. It keeps the denotation but may make the graph heavier, so
+//! its result is a candidate, which is taken only if it is lighter.
+
+mod atoms;
+mod close;
+mod context;
+mod descend;
+mod entail;
+mod facts;
+mod least;
+mod lookup;
+mod prune;
+mod write;
+
+use std::borrow::Cow;
+
+use self::close::{Closer, Outcome, Removal};
+use self::facts::{Facts, Status};
+use self::prune::Pruner;
+use super::{Simplifier, Sites};
+use crate::limits::{Limit, Meter};
+use crate::scheme::graph::Graph;
+use crate::signature::Signature;
+
+/// A rewriting is given up after this many steps for each part of the graph, and as many for `SPARE_PARTS` more.
+const STEPS_PER_PART: usize = 48;
+const SPARE_PARTS: usize = 256;
+
+/// How many symbols deep a guarded term is moved in one rewriting.
+const MOST_DESCENTS: usize = 6;
+
+/// Buffers that are kept between runs.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Rewriter {
+    closer: Closer,
+    facts: Facts,
+    pruner: Pruner,
+}
+
+/// What a candidate must be less than. A conditional counts for more than its parts, as it does to a reader.
+fn cost(graph: &Graph) -> usize {
+    graph.weight() + 3 * graph.conditionals.len()
+}
+
+impl Simplifier {
+    /// The lightest rewriting of a minimal graph, if one is lighter than the graph. It is minimal too.
+    pub(super) fn lighter_rewriting(
+        &mut self,
+        signature: &Signature,
+        graph: &Graph,
+        sites: Sites,
+        meter: &mut Meter,
+    ) -> Result<Option<Graph>, Limit> {
+        let mut best = None;
+        for removal in [Removal::All, Removal::WithoutConjunctions] {
+            let steps = STEPS_PER_PART * (graph.weight() + SPARE_PARTS);
+            meter.attempt(steps, |meter| self.rewrite(signature, graph, (removal, sites), &mut best, meter))?;
+            if best.is_some() || !self.rewriter.closer.has_conjunction {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Puts in `best` each candidate that is lighter than `graph` and than those before it. There is one for each
+    /// depth to which guarded terms are moved.
+    fn rewrite(
+        &mut self,
+        signature: &Signature,
+        graph: &Graph,
+        (removal, sites): (Removal, Sites),
+        best: &mut Option<Graph>,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        let mut current = Cow::Borrowed(graph);
+        self.rewriter.closer.has_conjunction = false;
+        for _ in 0..=MOST_DESCENTS {
+            if !self.find_facts(signature, &mut current, removal, meter)? {
+                break;
+            }
+            let mut candidate = self.written(signature, &current, sites, meter)?;
+            self.minimize_fully(signature, &mut candidate, sites, meter)?;
+            if cost(&candidate) < cost(best.as_ref().unwrap_or(graph)) {
+                std::mem::swap(best.get_or_insert_default(), &mut candidate);
+            }
+            self.unused.push(candidate);
+            let Rewriter { facts, pruner, .. } = &mut self.rewriter;
+            let moves = descend::movable(signature, &current, (facts, &pruner.lookup), meter)?;
+            if moves.is_empty() {
+                break;
+            }
+            descend::apply(signature, current.to_mut(), facts, &moves);
+            current = Cow::Owned(self.written(signature, &current, sites, meter)?);
+        }
+        Ok(())
+    }
+
+    /// Finds and prunes the facts of `graph`, which is expanded as far as that takes. Says whether they are exact.
+    fn find_facts(
+        &mut self,
+        signature: &Signature,
+        graph: &mut Cow<'_, Graph>,
+        removal: Removal,
+        meter: &mut Meter,
+    ) -> Result<bool, Limit> {
+        let Rewriter { closer, facts, pruner } = &mut self.rewriter;
+        loop {
+            match closer.run(signature, graph, removal, facts, meter)? {
+                Outcome::Complete => break,
+                Outcome::Approximate => return Ok(false),
+                Outcome::Misaligned => {
+                    let mut expanded = Graph::default();
+                    self.canonizer.run(
+                        signature,
+                        (graph, &closer.compared_rows),
+                        &mut expanded,
+                        &mut self.merges,
+                        meter,
+                    )?;
+                    *graph = Cow::Owned(expanded);
+                }
+            }
+        }
+        pruner.run(signature, graph, facts, meter)?;
+        Ok(!facts.status.values().contains(&Status::Approximate))
+    }
+
+    /// The canonical graph of the current facts, which are about the states of `graph`.
+    fn written(
+        &mut self,
+        signature: &Signature,
+        graph: &Graph,
+        sites: Sites,
+        meter: &mut Meter,
+    ) -> Result<Graph, Limit> {
+        let mut new = self.unused.pop().unwrap_or_default();
+        write::write(signature, (graph, &self.rewriter.facts), sites, &mut new, meter)?;
+        self.canonize(signature, &mut new, meter)?;
+        Ok(new)
+    }
+}
