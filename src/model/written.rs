@@ -1,16 +1,12 @@
 //! Ground types to and from the trees that are read and printed.
-//!
-//! A large or recursive subtree that occurs twice is named with `as`, so a tree is linear in the graph.
 
 use super::{Family, Graph, Ground, Node, NodeId};
-use crate::index::{Arena, Run};
+use crate::index::Arena;
+use crate::notation::sharing::{Naming, TermGraph, Unfolding, choose_names};
+use crate::notation::writer::Writer;
 use crate::scheme::{Polarity, Tree};
-use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
+use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Slot, Sort};
-use crate::stack::deeper;
-
-/// A subtree of at most this many symbols is repeated, not named.
-const LARGEST_REPEATED: usize = 8;
 
 impl Ground {
     /// The type that `tree` spells out.
@@ -61,15 +57,11 @@ impl Ground {
     /// The type as a scheme with no constraint.
     pub fn to_tree(&self) -> Tree {
         let graph = &self.graph;
-        let mut uses: Arena<NodeId, usize> = graph.nodes.ids().map(|node| usize::from(node == self.root)).collect();
-        for node in graph.nodes.values() {
-            let written = (0..node.arguments.len()).filter(|&position| !repeats_half(graph, node, position));
-            written.flat_map(|position| node.arguments[position].values()).for_each(|&child| uses[child] += 1);
-        }
-        let is_named = uses.iter().map(|(node, &uses)| uses > 1 && !is_small(graph, node)).collect();
+        let namings = choose_names(graph, [self.root].into_iter());
         let names = graph.nodes.ids().map(|_| None).collect();
-        let mut writer = Writer { graph, is_named, names, tree: Tree::new(&graph.signature) };
-        let mut root = writer.term(self.root, Sort::Plain);
+        let mut spelling = Spelling { graph, namings, names, writer: Writer::new(&graph.signature) };
+        let mut root = spelling.unfold(self.root, Sort::Plain);
+        let mut writer = spelling.writer;
         if graph.signature.symbol(self.head().name()) != Some(self.head()) {
             root = writer.tree.terms.data.push(TermData::Kinded(root, self.kind().id()));
         }
@@ -108,56 +100,61 @@ fn repeats_half(graph: &Graph, node: &Node, position: usize) -> bool {
         && node.arguments[position - 1] == node.arguments[position]
 }
 
-fn is_small(graph: &Graph, node: NodeId) -> bool {
-    let mut pending = vec![node];
-    for _ in 0..LARGEST_REPEATED {
-        let Some(node) = pending.pop() else { break };
-        pending.extend(graph.nodes[node].children().take(LARGEST_REPEATED));
+impl TermGraph for Graph {
+    type Node = NodeId;
+
+    fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes.ids()
     }
-    pending.is_empty()
+
+    fn parts(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let node = &self.nodes[node];
+        let written = (0..node.arguments.len()).filter(|&position| !repeats_half(self, node, position));
+        written.flat_map(|position| node.arguments[position].values()).copied()
+    }
 }
 
-struct Writer<'g> {
+struct Spelling<'g> {
     graph: &'g Graph,
-    is_named: Arena<NodeId, bool>,
+    namings: Arena<NodeId, Naming>,
     names: Arena<NodeId, Option<VarId>>,
-    tree: Tree,
+    writer: Writer,
 }
 
-impl Writer<'_> {
-    /// Writes a node as a type, or as the row that has it at every label.
-    fn term(&mut self, id: NodeId, sort: Sort) -> TermId {
-        let (graph, node) = (self.graph, &self.graph.nodes[id]);
-        let symbol = graph.signature.symbol_at(node.symbol);
-        if sort == Sort::Row && (self.is_named[id] || !symbol.lifts()) {
-            let inner = self.term(id, Sort::Plain);
-            return self.tree.terms.data.push(TermData::Uniform(inner));
-        } else if let Some(name) = self.names[id] {
-            return self.tree.terms.data.push(TermData::Var(name));
-        } else if self.is_named[id] {
-            let vars = &mut self.tree.terms.vars;
-            let name = VarName::Numbered(vars.len() as u32);
-            self.names[id] = Some(vars.push(VarData { name, kind: symbol.kind_id(), sort }));
-        }
-        let mut arguments = Vec::new();
-        for (position, (slot, family)) in symbol.slots().iter().zip(&node.arguments).enumerate() {
-            arguments.push(match repeats_half(graph, node, position) {
-                true => arguments[position - 1],
-                false => deeper(|| self.family(family, sort.max(slot.sort))),
-            });
-        }
-        let term = self.tree.terms.apply(node.symbol, arguments);
-        self.names[id].map_or(term, |name| self.tree.terms.data.push(TermData::Named(term, name)))
+impl Unfolding for Spelling<'_> {
+    type Node = NodeId;
+
+    fn writer(&mut self) -> &mut Writer {
+        &mut self.writer
     }
 
-    fn family(&mut self, family: &Family<NodeId>, sort: Sort) -> TermId {
-        let field = |(label, field): &(Label, NodeId)| (label.clone(), self.term(*field, Sort::Plain));
-        let fields: Vec<_> = family.fields.iter().map(field).collect();
-        let tail = self.term(family.rest, sort);
-        if fields.is_empty() {
-            return tail;
+    fn naming(&mut self, node: NodeId) -> &mut Naming {
+        &mut self.namings[node]
+    }
+
+    fn name(&mut self, node: NodeId) -> VarId {
+        let kind = self.graph.signature.kind_of(self.graph.nodes[node].symbol);
+        *self.names[node].get_or_insert_with(|| self.writer.variable(kind, Sort::Plain, false))
+    }
+
+    fn sort(&self, node: NodeId) -> (Sort, bool) {
+        (Sort::Plain, self.graph.signature.symbol_at(self.graph.nodes[node].symbol).lifts())
+    }
+
+    fn compound(&mut self, node: NodeId, sort: Sort) -> TermId {
+        let graph = self.graph;
+        let node = &graph.nodes[node];
+        let mut arguments = Vec::new();
+        for (position, (slot, family)) in graph.signature.slots(node.symbol).iter().zip(&node.arguments).enumerate() {
+            if repeats_half(graph, node, position) {
+                arguments.push(arguments[position - 1]);
+                continue;
+            }
+            let field = |(label, field): &(Label, NodeId)| (label.clone(), self.unfold(*field, Sort::Plain));
+            let fields = family.fields.iter().map(field).collect();
+            let tail = self.unfold(family.rest, sort.max(slot.sort));
+            arguments.push(self.writer.row(fields, tail));
         }
-        let fields = Run::append(&mut self.tree.terms.fields, fields);
-        self.tree.terms.data.push(TermData::Row(fields, tail))
+        self.writer.tree.terms.apply(node.symbol, arguments)
     }
 }

@@ -10,11 +10,12 @@ mod plain;
 mod polarities;
 mod read;
 mod readable;
+pub(crate) mod sharing;
 mod size;
 pub(crate) mod standing;
 mod text;
 mod walk;
-mod writer;
+pub(crate) mod writer;
 
 pub use graph::{GraphEdge, GraphNode};
 pub use read::{ParseError, ParseErrorKind};

@@ -1,15 +1,15 @@
 //! Constraints as they stand after one of the paper's passes, with nothing done to make them readable.
 
+use super::sharing::{Naming, Unfolding};
 use super::writer::Writer;
 use crate::closure::{Engine, NodeId, NodeShape};
 use crate::index::{Arena, Id, Table};
 use crate::scheme::graph::{Across, EnclosingId, Graph, OriginId, Site, StateId};
 use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Tree};
-use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
-use crate::signature::{KindId, Label, Sort};
+use crate::signature::terms::{TermId, VarId};
+use crate::signature::{Label, Sort};
 use crate::simplify::polarity::Region;
-use crate::stack::deeper;
 
 /// A variable for each state, with its bounds, flows and conditionals.
 pub(crate) fn of_graph<O>(scheme: &SchemeData<O>) -> Tree {
@@ -58,12 +58,6 @@ fn list<O>(scheme: &SchemeData<O>) -> (Writer, Vec<(usize, OriginId)>) {
         next += 1;
     }
     (states.writer, states.origins)
-}
-
-impl Writer {
-    pub(super) fn unknown(&mut self, kind: KindId) -> VarId {
-        self.tree.terms.vars.push(VarData { name: VarName::unknown(), kind, sort: Sort::Plain })
-    }
 }
 
 struct States<'a> {
@@ -154,27 +148,36 @@ pub(crate) fn of_engine(engine: &Engine, region: Region<'_>) -> (Tree, Vec<(Node
         edges.clone().flat_map(|it| [it.lower, it.upper]).chain(guards.clone().flat_map(|it| [it.lower, it.upper]));
     let inner = engine.arguments.iter().copied().chain(engine.fields.iter().map(|&(_, field)| field));
     sides.chain(inner).chain(region.roots.iter().map(|root| root.0)).for_each(|node| uses[node] += 1);
-    let mut nodes = Nodes { writer: Writer::new(&engine.signature), engine, region, uses, names: Table::default() };
+    // Terms are finite, so there is no cycle to cut. A listing shows what is shared, unless it is a small term.
+    let is_small = |node: NodeId| {
+        let is_leaf = |&it: &NodeId| engine.head(it).is_none_or(|(_, inner)| inner.is_empty());
+        engine.head(node).is_none_or(|(symbol, arguments)| {
+            engine.signature.symbol_at(symbol).lifts() && arguments.of(&engine.arguments).iter().all(is_leaf)
+        })
+    };
+    let naming = |(node, &uses)| if uses > 1 && !is_small(node) { Naming::Pending } else { Naming::Repeated };
+    let namings = uses.iter().map(naming).collect();
+    let mut nodes = Nodes { writer: Writer::new(&engine.signature), engine, region, namings, names: Table::default() };
     for &(root, polarity) in region.roots {
-        let term = nodes.term(root, Sort::Plain);
+        let term = nodes.unfold(root, Sort::Plain);
         nodes.writer.tree.roots.push((term, polarity));
     }
     let sort = |node: NodeId| engine.nodes[node].sort;
     for edge in edges {
         let own = sort(edge.lower).max(sort(edge.upper));
-        let mut lower = nodes.term(edge.lower, own);
+        let mut lower = nodes.unfold(edge.lower, own);
         if edge.across == Across::AllLabels && sort(edge.lower).min(sort(edge.upper)) == Sort::Row {
             let plain = nodes.writer.variable(engine.nodes[edge.lower].kind, Sort::Plain, false);
             let upper = nodes.writer.mention(plain, Sort::Row);
             nodes.writer.constrain(None, lower, upper);
             lower = nodes.writer.mention(plain, Sort::Row);
         }
-        let upper = nodes.term(edge.upper, own);
+        let upper = nodes.unfold(edge.upper, own);
         nodes.writer.constrain(None, lower, upper);
     }
     for guard in guards {
         let own = sort(guard.subject).max(sort(guard.lower)).max(sort(guard.upper));
-        let [subject, lower, upper] = [guard.subject, guard.lower, guard.upper].map(|node| nodes.term(node, own));
+        let [subject, lower, upper] = [guard.subject, guard.lower, guard.upper].map(|node| nodes.unfold(node, own));
         nodes.writer.constrain(Some((guard.symbol, subject)), lower, upper);
     }
     (nodes.writer.finish(), nodes.names.into_iter().collect())
@@ -184,56 +187,64 @@ struct Nodes<'a> {
     writer: Writer,
     engine: &'a Engine,
     region: Region<'a>,
-    uses: Arena<NodeId, usize>,
+    namings: Arena<NodeId, Naming>,
     names: Table<NodeId, VarId>,
 }
 
-impl Nodes<'_> {
-    /// A term that has terms inside it and is used twice gets a name, so that the text is linear in the graph.
-    fn term(&mut self, node: NodeId, wanted: Sort) -> TermId {
-        let (engine, data) = (self.engine, self.engine.nodes[node]);
-        let NodeShape::Apply(symbol, arguments) = data.shape else {
-            let name = || match engine.is_unknown(node) {
-                true => self.writer.unknown(data.kind),
-                false => self.writer.variable(data.kind, data.sort, self.region.stand_ins.contains(&node)),
-            };
-            let var = *self.names.entry(node).or_insert_with(name);
-            return self.writer.mention(var, wanted);
-        };
-        if let Some(&var) = self.names.get(&node) {
-            return self.writer.mention(var, wanted);
-        }
-        let (arguments, mut terms) = (arguments.of(&engine.arguments), Vec::new());
-        let is_leaf =
-            |&it: &NodeId| engine.is_variable(it) || engine.head(it).is_some_and(|(_, inner)| inner.is_empty());
-        let lifts = engine.signature.symbol_at(symbol).lifts();
-        let is_named = self.uses[node] > 1 && !(lifts && arguments.iter().all(is_leaf));
-        let own = if lifts && !is_named { wanted } else { data.sort };
-        for (position, (slot, &argument)) in engine.signature.slots(symbol).iter().zip(arguments).enumerate() {
-            let is_other_half = position > 0
-                && arguments[position - 1] == argument
-                && slot.parameter == engine.signature.slots(symbol)[position - 1].parameter;
-            terms.push(deeper(|| match slot.sort {
-                _ if is_other_half => terms[position - 1],
-                Sort::Plain => self.term(argument, own),
-                Sort::Row => self.row(argument),
-            }));
-        }
-        let mut term = self.writer.tree.terms.apply(symbol, terms);
-        if is_named {
-            let var = self.writer.variable(data.kind, data.sort, false);
-            self.names.insert(node, var);
-            term = self.writer.add(TermData::Named(term, var));
-        }
-        self.writer.at_sort(term, own, wanted)
+impl Unfolding for Nodes<'_> {
+    type Node = NodeId;
+
+    fn writer(&mut self) -> &mut Writer {
+        &mut self.writer
     }
 
+    fn naming(&mut self, node: NodeId) -> &mut Naming {
+        &mut self.namings[node]
+    }
+
+    fn name(&mut self, node: NodeId) -> VarId {
+        let data = self.engine.nodes[node];
+        *self.names.entry(node).or_insert_with(|| match self.engine.is_unknown(node) {
+            true => self.writer.unknown(data.kind),
+            false => self.writer.variable(data.kind, data.sort, self.region.stand_ins.contains(&node)),
+        })
+    }
+
+    fn sort(&self, node: NodeId) -> (Sort, bool) {
+        let lifts = self.engine.head(node).is_some_and(|(symbol, _)| self.engine.signature.symbol_at(symbol).lifts());
+        (self.engine.nodes[node].sort, lifts)
+    }
+
+    fn compound(&mut self, node: NodeId, sort: Sort) -> TermId {
+        let engine = self.engine;
+        let NodeShape::Apply(symbol, arguments) = engine.nodes[node].shape else {
+            let var = self.name(node);
+            return self.writer.mention(var, Sort::Plain);
+        };
+        let arguments = arguments.of(&engine.arguments);
+        let slots = engine.signature.slots(symbol);
+        let mut terms = Vec::new();
+        for (position, (slot, &argument)) in slots.iter().zip(arguments).enumerate() {
+            let is_other_half =
+                position > 0 && arguments[position - 1] == argument && slot.parameter == slots[position - 1].parameter;
+            terms.push(match slot.sort {
+                _ if is_other_half => terms[position - 1],
+                Sort::Plain => self.unfold(argument, sort),
+                Sort::Row => self.row(argument),
+            });
+        }
+        self.writer.tree.terms.apply(symbol, terms)
+    }
+}
+
+impl Nodes<'_> {
     fn row(&mut self, row: NodeId) -> TermId {
         let engine = self.engine;
         let mut fields: Vec<_> = engine.all_fields(row).map(|(label, field)| (engine.label(label), field)).collect();
         fields.sort_unstable();
-        let fields = fields.into_iter().map(|(label, field)| (label.clone(), self.term(field, Sort::Plain))).collect();
-        let tail = self.term(engine.split(row).1, Sort::Row);
+        let fields =
+            fields.into_iter().map(|(label, field)| (label.clone(), self.unfold(field, Sort::Plain))).collect();
+        let tail = self.unfold(engine.split(row).1, Sort::Row);
         self.writer.row(fields, tail)
     }
 }

@@ -8,21 +8,25 @@ use crate::scheme::{Notation, Tree};
 use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
 use crate::signature::{KindId, Label, Signature, Sort, SymbolId};
 
-pub(super) struct Writer {
-    pub(super) tree: Tree,
+pub(crate) struct Writer {
+    pub(crate) tree: Tree,
     quantified: u32,
     enclosing: u32,
 }
 
 impl Writer {
-    pub(super) fn new(signature: &Signature) -> Self {
+    pub(crate) fn new(signature: &Signature) -> Self {
         Self { tree: Tree::new(signature), quantified: 0, enclosing: 0 }
     }
 
-    pub(super) fn variable(&mut self, kind: KindId, sort: Sort, is_enclosing: bool) -> VarId {
+    pub(crate) fn variable(&mut self, kind: KindId, sort: Sort, is_enclosing: bool) -> VarId {
         let count = if is_enclosing { &mut self.enclosing } else { &mut self.quantified };
         let number = std::mem::replace(count, *count + 1);
         self.numbered(kind, sort, is_enclosing, number)
+    }
+
+    pub(super) fn unknown(&mut self, kind: KindId) -> VarId {
+        self.tree.terms.vars.push(VarData { name: VarName::unknown(), kind, sort: Sort::Plain })
     }
 
     pub(super) fn numbered(&mut self, kind: KindId, sort: Sort, is_enclosing: bool, number: u32) -> VarId {
@@ -30,16 +34,16 @@ impl Writer {
         self.tree.terms.vars.push(VarData { name, kind, sort })
     }
 
-    pub(super) fn add(&mut self, data: TermData) -> TermId {
+    pub(crate) fn add(&mut self, data: TermData) -> TermId {
         self.tree.terms.data.push(data)
     }
 
     /// `term`, which has sort `own`, where sort `wanted` is needed.
-    pub(super) fn at_sort(&mut self, term: TermId, own: Sort, wanted: Sort) -> TermId {
+    pub(crate) fn at_sort(&mut self, term: TermId, own: Sort, wanted: Sort) -> TermId {
         if own < wanted { self.add(TermData::Uniform(term)) } else { term }
     }
 
-    pub(super) fn mention(&mut self, var: VarId, wanted: Sort) -> TermId {
+    pub(crate) fn mention(&mut self, var: VarId, wanted: Sort) -> TermId {
         let VarData { ref name, kind, .. } = self.tree.terms.vars[var];
         if name.is_unknown() {
             // Each `?` is a variable of its own, as it is to the reader.
@@ -51,7 +55,7 @@ impl Writer {
     }
 
     /// `fields` are sorted by label.
-    pub(super) fn row(&mut self, fields: Vec<(Label, TermId)>, tail: TermId) -> TermId {
+    pub(crate) fn row(&mut self, fields: Vec<(Label, TermId)>, tail: TermId) -> TermId {
         if fields.is_empty() {
             return tail;
         }

@@ -1,15 +1,14 @@
 //! Writing forms out as a tree: the roots, then the constraints of each variable in the order of their names.
 
 use super::forms::{FormId, Forms, Head};
-use super::sharing::{self, Usage};
 use super::variables::{CLASSES, VariableId, Variables};
 use crate::index::{Arena, Id};
+use crate::notation::sharing::{Naming, Unfolding, choose_names};
 use crate::notation::writer::Writer;
 use crate::scheme::graph::{Graph, Root, StateId};
 use crate::scheme::{Notation, Polarity, Tree};
 use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Signature, Sort, SymbolId};
-use crate::stack::deeper;
 
 /// A scheme with all its choices made.
 #[derive(Clone, Copy)]
@@ -54,15 +53,11 @@ impl Plan<'_> {
         let mut lines = Vec::new();
         self.variables.all.ids().for_each(|variable| self.lines(variable, &mut lines));
         let sides = lines.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
-        let usage = sharing::usage(
-            self.signature,
-            self.forms,
-            roots.iter().map(|it| self.forms.of_state(it.state)).chain(sides),
-        );
+        let namings = choose_names(&self, roots.iter().map(|it| self.forms.of_state(it.state)).chain(sides));
         let mut emitter = Emitter {
             plan: self,
             writer: Writer::new(self.signature),
-            usage,
+            namings,
             vars: self.forms.all.ids().map(|_| None).collect(),
             mentioned: Vec::new(),
             stack: Vec::new(),
@@ -147,7 +142,7 @@ impl Names {
 struct Emitter<'a> {
     plan: Plan<'a>,
     writer: Writer,
-    usage: Arena<FormId, Usage>,
+    namings: Arena<FormId, Naming>,
     vars: Arena<FormId, Option<VarId>>,
     /// The variables in the order of their first mention.
     mentioned: Vec<VariableId>,
@@ -180,7 +175,27 @@ impl Emitter<'_> {
         }
     }
 
-    fn var(&mut self, form: FormId) -> VarId {
+    fn term(&mut self, form: FormId, wanted: Sort) -> TermId {
+        if let Head::Variable(_) = self.plan.forms.all[form].head {
+            let var = self.name(form);
+            return self.writer.mention(var, wanted);
+        }
+        self.unfold(form, wanted)
+    }
+}
+
+impl Unfolding for Emitter<'_> {
+    type Node = FormId;
+
+    fn writer(&mut self) -> &mut Writer {
+        &mut self.writer
+    }
+
+    fn naming(&mut self, form: FormId) -> &mut Naming {
+        &mut self.namings[form]
+    }
+
+    fn name(&mut self, form: FormId) -> VarId {
         if let Some(var) = self.vars[form] {
             return var;
         }
@@ -201,26 +216,14 @@ impl Emitter<'_> {
         var
     }
 
-    /// `all` goes as far inside as it can: a plain form that lifts is written as a row of its parts.
-    fn term(&mut self, form: FormId, wanted: Sort) -> TermId {
+    fn sort(&self, form: FormId) -> (Sort, bool) {
         let data = self.plan.forms.all[form];
-        let is_named = self.usage[form].is_named;
-        if matches!(data.head, Head::Variable(_)) || is_named && !self.usage[form].take_first_use() {
-            let var = self.var(form);
-            return self.writer.mention(var, wanted);
-        }
         let lifts = match data.head {
             Head::Apply(symbol) => self.plan.signature.symbol_at(symbol).lifts(),
             Head::Alias(_) => false,
             _ => true,
         };
-        let own = if lifts && !is_named { wanted } else { data.sort };
-        let mut term = deeper(|| self.compound(form, own));
-        if is_named {
-            let var = self.var(form);
-            term = self.writer.add(TermData::Named(term, var));
-        }
-        self.writer.at_sort(term, own, wanted)
+        (data.sort, lifts)
     }
 
     fn compound(&mut self, form: FormId, sort: Sort) -> TermId {
@@ -242,8 +245,7 @@ impl Emitter<'_> {
                 Head::Alias(alias) => signature.aliases()[alias].sort_of(position).max(sort),
                 _ => sort,
             };
-            let repeated =
-                self.stack.last().copied().filter(|_| sharing::is_other_half(signature, forms, form, position));
+            let repeated = self.stack.last().copied().filter(|_| self.plan.is_other_half(form, position));
             let term = repeated.unwrap_or_else(|| self.term(child, wanted));
             self.stack.push(term);
         }

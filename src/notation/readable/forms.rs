@@ -6,6 +6,7 @@ use rustc_hash::FxHasher;
 
 use super::variables::{VariableId, Variables};
 use crate::index::{Arena, Id, Run, id};
+use crate::notation::sharing::LARGEST_REPEATED;
 use crate::scheme::Polarity;
 use crate::scheme::graph::{Graph, StateId};
 use crate::signature::terms::AliasId;
@@ -13,9 +14,6 @@ use crate::signature::{KindId, Signature, Sort, SymbolId};
 use crate::simplify::partition::{Partition, Role};
 
 id!(pub(super) FormId);
-
-/// A repeated type with more symbols and variables than this is written once.
-pub(super) const LARGEST_REPEATED: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Head {
