@@ -117,7 +117,8 @@ fn edits_are_checked_against_reloaded_schemes() {
     let expected = [
         "{age: Pre 'a; Any} -> 'a list, with age(x) : 'a",
         "{age: Pre int; Any} -> int list, with wrap : 'a -> 'a list where int <= 'a",
-        "`list` is not a subtype of `{}`, in the result of `->`: the value is from `wrap`, and the demand from `age`",
+        "`'a list` is not a subtype of `{age: int, ..}`, in the result of `->`: expected `'a -> {age: int, ..}`, \
+         found `'a -> 'a list`: the value is from `wrap`, and the demand from `age`",
     ];
     assert_eq!(report().unwrap(), expected);
 }

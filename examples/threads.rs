@@ -81,7 +81,8 @@ fn schemes_and_errors_cross_threads() {
         "grown : {size: Pre int; Any} -> int",
         "pair : 'a -> 'a option * 'a option",
         "sizes : {size: Pre int; Any} -> int option * int option",
-        "wrong is rejected: `*` is not a subtype of `{}`, in the result of `->`",
+        "wrong is rejected: `'a option * 'a option` is not a subtype of `{size: int, ..}`, in the result of `->`: \
+         expected `'a -> {size: int, ..}`, found `'a -> 'a option * 'a option`",
         "nested : 'a -> ('a option * 'a option) option",
     ];
     assert_eq!(report().unwrap(), expected);

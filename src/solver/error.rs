@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::limits::Limit;
 use crate::notation::ParseError;
-use crate::scheme::Tree;
+use crate::scheme::{Notation, Tree};
 use crate::signature::{Kind, Label, Symbol, explain_guard};
 
 /// Why a call failed. The call has changed nothing.
@@ -153,7 +153,7 @@ impl<O> Clash<O> {
 impl<O> fmt::Display for Clash<O> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let level = self.types.iter().rposition(Comparison::is_of_types).unwrap_or(self.path.len());
-        let Some(inner) = self.types.get(level) else { return Ok(()) };
+        let inner = &self.types[level];
         write!(formatter, "`{}` is not a subtype of `{}`", inner.found(), inner.expected())?;
         if let Some(step) = self.path[level..].iter().find(|step| !matches!(step, Step::Parameter(..))) {
             write!(formatter, " at {step}")?;
@@ -177,14 +177,14 @@ impl<O: fmt::Debug> std::error::Error for Clash<O> {}
 
 /// A type that was found, and the type that it had to be below.
 ///
-/// They are what the solver knew at the clash. A variable is written as the join or meet of its bounds, or by a name
+/// They are what the solver knew at the clash, in the plain notation. A variable is written as the join or meet of its bounds, or by a name
 /// if it has none. A type of more than 200 terms or 12 levels is cut short, with variables for the rest.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Comparison(Arc<[Tree; 2]>);
 
 impl Comparison {
     pub(super) fn new(found: Tree, expected: Tree) -> Self {
-        Self(Arc::new([found, expected]))
+        Self(Arc::new([found, expected].map(|tree| tree.in_notation(Notation::Plain))))
     }
 
     /// The lower type.
@@ -201,25 +201,13 @@ impl Comparison {
     pub fn is_of_types(&self) -> bool {
         self.found().signature().kinds().next() == Some(self.found().root().kind())
     }
-
-    fn texts(&self) -> [String; 2] {
-        [self.found().to_string(), self.expected().to_string()]
-    }
 }
-
-impl PartialEq for Comparison {
-    fn eq(&self, other: &Self) -> bool {
-        self.texts() == other.texts()
-    }
-}
-
-impl Eq for Comparison {}
 
 /// Written as the texts of the type found and the type expected.
 #[cfg(feature = "serde")]
 impl serde::Serialize for Comparison {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.texts().serialize(serializer)
+        [self.found().to_string(), self.expected().to_string()].serialize(serializer)
     }
 }
 
@@ -230,7 +218,9 @@ pub struct Side<O = ()> {
     pub(super) symbol: Symbol,
     pub(super) origin: Option<O>,
     pub(super) merged: Vec<(Symbol, O)>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub(super) rigid: Option<String>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
     pub(super) labels: Vec<Label>,
 }
 

@@ -48,7 +48,7 @@ pub(super) fn labels(engine: &Engine, row: NodeId, polarity: Polarity, fits: imp
     labels
 }
 
-/// The terms, named rigid variables and unknowns that bound `node`, oldest first, without repeated constants.
+/// The terms, rigid variables and unknowns that bound `node`, oldest first, without repeated constants.
 fn bounds(engine: &Engine, node: NodeId, polarity: Polarity) -> Vec<NodeId> {
     let mut reached = Table::from_iter([(node, ())]);
     let mut found = Vec::new();
@@ -56,9 +56,7 @@ fn bounds(engine: &Engine, node: NodeId, polarity: Polarity) -> Vec<NodeId> {
     while let Some((&current, ())) = reached.get_index(next) {
         next += 1;
         let room = MOST_VISITS.saturating_sub(reached.len());
-        if engine.is_rigid(current) && engine.rigid_name(current).is_none() {
-            reached.extend(engine.assumed_bounds(current, polarity).take(room).map(|bound| (bound, ())));
-        } else if !engine.is_variable(current) {
+        if !engine.is_variable(current) {
             found.push(current);
         } else if polarity == Polarity::Positive {
             reached.extend(engine.below(current).take(room).map(|(lower, _)| (lower, ())));
@@ -137,37 +135,67 @@ impl Builder<'_> {
             let says_nothing = neutral(&self.engine.signature, self.engine.nodes[node].kind, polarity);
             bounds.retain(|&bound| self.engine.head(bound).is_none_or(|(symbol, _)| symbol != says_nothing));
         }
+        self.lattice(node, bounds, polarity, wanted, |builder, bound| builder.bound(bound, polarity, wanted))
+    }
+
+    /// `node` as the join of `parts` if `direction` is positive, and else as their meet.
+    fn lattice(
+        &mut self,
+        node: NodeId,
+        parts: Vec<NodeId>,
+        direction: Polarity,
+        wanted: Sort,
+        write: impl Fn(&mut Self, NodeId) -> TermId,
+    ) -> TermId {
         let mut members = Vec::new();
-        for bound in bounds {
+        for part in parts {
             if !members.is_empty() && self.is_full() {
                 members.push(self.variable(node, wanted));
                 break;
             }
-            members.push(self.bound(bound, polarity, wanted));
+            members.push(write(self, part));
         }
         match members[..] {
             [] => self.variable(node, wanted),
             [only] => only,
             _ => {
                 let members = self.tree.terms.list(members);
-                self.add(if polarity == Polarity::Positive { TermData::Join(members) } else { TermData::Meet(members) })
+                self.add(if direction == Polarity::Positive {
+                    TermData::Join(members)
+                } else {
+                    TermData::Meet(members)
+                })
             }
         }
     }
 
+    /// A rigid variable without a name is written as what is assumed of it.
     fn bound(&mut self, node: NodeId, polarity: Polarity, wanted: Sort) -> TermId {
-        let Some((symbol, arguments)) = self.engine.head(node) else { return self.variable(node, wanted) };
-        let sort = if self.engine.signature.symbol_at(symbol).lifts() { wanted } else { Sort::Plain };
+        let engine = self.engine;
+        let head = engine.head(node);
+        if head.is_none() && (engine.is_unknown(node) || engine.rigid_name(node).is_some()) {
+            return self.variable(node, wanted);
+        }
+        let lifts = head.is_none_or(|(symbol, _)| engine.signature.symbol_at(symbol).lifts());
+        let sort = if lifts { wanted } else { Sort::Plain };
         if let Some(&name) = self.open.get(&(node, polarity)) {
             let var = name.unwrap_or_else(|| self.fresh(node, sort));
             self.open.insert((node, polarity), Some(var));
             return self.mention(var, wanted);
         }
-        if !arguments.is_empty() && (self.is_full() || self.open.len() >= MOST_DEPTH) {
+        let is_constant = head.is_some_and(|(_, arguments)| arguments.is_empty());
+        if !is_constant && (self.is_full() || self.open.len() >= MOST_DEPTH) {
             return self.variable(node, wanted);
         }
         self.open.insert((node, polarity), None);
-        let mut term = self.application(symbol, arguments, polarity, sort);
+        let mut term = match head {
+            Some((symbol, arguments)) => self.application(symbol, arguments, polarity, sort),
+            None => {
+                let mut assumed: Vec<NodeId> = engine.assumed_bounds(node, polarity).take(MOST_TERMS).collect();
+                assumed.reverse();
+                self.lattice(node, assumed, !polarity, sort, |builder, part| builder.term(part, polarity, sort))
+            }
+        };
         if let Some((_, Some(var))) = self.open.pop() {
             term = self.add(TermData::Named(term, var));
         }

@@ -1,6 +1,7 @@
 //! Runs the command on every file of `spec/cases/`, and holds each item to its mark.
 //!
-//! A file is read over the signature in the `.toml` file of its name, if there is one.
+//! A file is read over the signature in the `.toml` file of its name, if there is one. A first line such as
+//! `(* Run with --all-errors. *)` gives an option.
 //! `SUBROW_CASES` may name other files to run in their place, separated as in `PATH`.
 
 use std::collections::HashSet;
@@ -8,12 +9,15 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
+use crate::all_errors::text_at;
 use crate::command::{Ran, subrow};
 
 #[derive(Debug)]
 enum Mark {
     Accepted,
     Rejected,
+    /// One error for each text, with a span that has it.
+    RejectedAt(Vec<String>),
     Exactly(String),
     Meaning(String),
     AtMost(usize),
@@ -23,6 +27,7 @@ enum Mark {
 
 struct CaseFile {
     path: PathBuf,
+    text: String,
     /// The first name of each item, and its mark.
     items: Vec<(String, Mark)>,
 }
@@ -35,6 +40,9 @@ impl CaseFile {
             if line.starts_with("let ") || line.starts_with("val ") {
                 let name = line.split([' ', ':', '=', '\n']).skip(1).find(|&word| word != "rec").unwrap();
                 items.push((name.to_owned(), Mark::Accepted));
+            } else if line.starts_with("(*@") {
+                let texts = line.split("(*@").skip(1).map(|mark| mark.split("*)").next().unwrap().trim().to_owned());
+                items.last_mut().unwrap().1 = Mark::RejectedAt(texts.collect());
             } else if let Some(sign @ ("(*!" | "(*=" | "(*:" | "(*<" | "(*?")) = line.get(..3) {
                 let body = text[offset + 3..].split("*)").next().unwrap().trim();
                 items.last_mut().unwrap().1 = match sign {
@@ -48,7 +56,7 @@ impl CaseFile {
             offset += line.len();
         }
         assert!(!items.is_empty(), "{} has no item", path.display());
-        Self { path, items }
+        Self { path, text, items }
     }
 
     fn all() -> Vec<Self> {
@@ -66,7 +74,8 @@ impl CaseFile {
 
     fn run(&self, options: &[&str]) -> Ran {
         let subcommand = if self.path.extension().is_some_and(|end| end == "sub") { "simplify" } else { "infer" };
-        self.call(&[&[subcommand, self.path.to_str().unwrap()], options].concat(), "")
+        let own = self.text.strip_prefix("(* Run with ").and_then(|rest| Some(rest.split_once(". *)")?.0));
+        self.call(&[&[subcommand, self.path.to_str().unwrap()], own.as_slice(), options].concat(), "")
     }
 
     /// Runs the command over this file's signature.
@@ -135,6 +144,13 @@ fn every_item_meets_its_mark() {
             let met = match (mark, answer["scheme"].as_str()) {
                 (Mark::Systems(_), _) | (Mark::Accepted, Some(_)) => true,
                 (Mark::Rejected, None) => answer["error"]["code"] != "limit",
+                (Mark::RejectedAt(texts), None) => {
+                    let errors = answer["errors"].as_array().map_or(&[][..], Vec::as_slice);
+                    let shows = |(error, text): (&Value, &String)| {
+                        error["spans"].as_array().unwrap().iter().any(|span| text_at(&file.text, span) == *text)
+                    };
+                    errors.len() == texts.len() && errors.iter().zip(texts).all(shows)
+                }
                 (Mark::Exactly(wanted), Some(scheme)) => without_spaces(scheme) == without_spaces(wanted),
                 (Mark::Meaning(wanted), Some(scheme)) => {
                     size(scheme) <= size(wanted) && file.compare(scheme, wanted) == [0, 0]

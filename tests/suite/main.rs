@@ -1,6 +1,8 @@
 //! The integration tests, in one binary.
 
 #[cfg(feature = "cli")]
+mod all_errors;
+#[cfg(feature = "cli")]
 mod cases;
 #[cfg(feature = "cli")]
 mod command;
@@ -26,6 +28,8 @@ mod modules;
 mod passes;
 mod public_api;
 mod reading;
+mod recovery;
+mod rigid;
 #[cfg(feature = "cli")]
 mod saved_files;
 #[cfg(feature = "lang")]

@@ -279,6 +279,7 @@ impl<'p> Machine<'p> {
                     self.spend(1)?;
                     self.unmatched.extend([(right, self.heap.cells[cell].1), (left, self.heap.cells[cell].0)]);
                 }
+                (Pattern::Ascribed(inner, _), _) => self.unmatched.push((inner, value)),
                 (Pattern::Unit, _) => return Err(value.is_not("`()`")),
                 (Pattern::Pair(..), _) => return Err(value.is_not("a pair")),
             }

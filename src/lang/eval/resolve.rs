@@ -69,6 +69,7 @@ impl Resolver<'_> {
                 Task::Destructure(pattern) => match self.program[pattern] {
                     Pattern::Var(name) => self.bind(name),
                     Pattern::Pair(left, right) => self.tasks.extend([left, right].map(Task::Destructure)),
+                    Pattern::Ascribed(inner, _) => self.tasks.push(Task::Destructure(inner)),
                     Pattern::Wildcard | Pattern::Unit => {}
                 },
                 Task::Leave(depth) => {

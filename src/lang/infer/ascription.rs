@@ -17,6 +17,8 @@ use crate::{Error, Kind, Misuse, Quantifier, Shape, Sort, Term, Tree, Ty, Variab
 pub(super) struct TypeVariables {
     /// The rigid variables of each name, innermost last.
     rigid: FxHashMap<String, Vec<Ty>>,
+    /// How many annotated definitions the walk is inside.
+    annotations: usize,
     /// Each way in which the item's ascriptions use a name.
     uses: Table<(String, Kind, Sort), Use>,
     /// The variable of each name that an ascription has mentioned so far. Its first use decides its kind and sort.
@@ -30,13 +32,19 @@ struct Use {
 }
 
 impl TypeVariables {
+    pub(super) fn is_under_annotation(&self) -> bool {
+        self.annotations > 0
+    }
+
     pub(super) fn enter_annotation(&mut self, variables: &[(String, Ty)]) {
+        self.annotations += 1;
         for (name, variable) in variables {
             self.rigid.entry(name.clone()).or_default().push(*variable);
         }
     }
 
     pub(super) fn leave_annotation(&mut self, variables: &[(String, Ty)]) {
+        self.annotations -= 1;
         for (name, _) in variables {
             self.rigid.get_mut(name).and_then(Vec::pop);
         }

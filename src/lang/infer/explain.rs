@@ -131,6 +131,9 @@ impl<'a, O> Story<'a, O> {
                 format!("`{}` stands for whatever {what} a caller chooses", self.text(origin))
             }
             (_, Some(name), _) => format!("this is all that is known of `'{name}`"),
+            (Role::Promised, None, _) if self.written_lattice(end).is_some() => {
+                "this is all that the annotation says".into()
+            }
             (_, None, End::Value) => self.value(symbol, origin),
             (_, None, End::Demand) => self.demand(symbol, origin),
         }
@@ -240,6 +243,9 @@ impl<'a, O> Story<'a, O> {
                 nouns(self.clash.lower(), " or "),
                 within(&path)
             ),
+            Topic::Tag if matches!(role, Some(Role::Written | Role::Promised)) => {
+                label.map_or("a tag is not allowed here".to_owned(), |tag| format!("tag {tag} is not allowed here"))
+            }
             Topic::Tag => label.map_or("a tag has no case".to_owned(), |tag| format!("tag {tag} has no case")),
             Topic::Field if role == Some(Role::Operator(Operator::Merge)) => format!("{field} may be in both records"),
             Topic::Field if role == Some(Role::Operator(Operator::Send)) => {
@@ -279,7 +285,10 @@ impl<'a, O> Story<'a, O> {
             (Topic::Field, Role::When) => {
                 format!("{} is {} in one branch of this test", self.field(), if absent { "absent" } else { "present" })
             }
-            (Topic::Field, _) if absent => format!("this record has no {}", self.field().trim_start_matches("the ")),
+            (Topic::Field, _) if absent => match self.last_label() {
+                Some(label) => format!("this record has no field {label}"),
+                None => "this record has no other fields".to_owned(),
+            },
             (Topic::Field, _) if self.vocabulary.is(symbol, Word::Present) => format!("{} is set here", self.field()),
             (Topic::Field, _) => format!("{} may or may not be present here", self.field()),
         }
@@ -321,7 +330,9 @@ impl<'a, O> Story<'a, O> {
     }
 
     fn trigger(&mut self, trigger: &Trigger<O>) {
-        let Some(origin) = self.origin_of(trigger.value()) else { return };
+        // Every case of an annotation is tried, which explains nothing.
+        let is_code = |origin: &Origin| !matches!(origin.role, Role::Promised | Role::Rigid);
+        let Some(origin) = self.origin_of(trigger.value()).filter(is_code) else { return };
         let state = if self.vocabulary.is(trigger.guard(), Word::Absent) { "absent" } else { "present" };
         let note = match (self.topic(trigger.guard()), trigger.label()) {
             (Topic::Tag, _) if origin.role != Role::Written => "because of this tag".to_owned(),

@@ -102,6 +102,11 @@ impl Inference<'_> {
 
     pub(super) fn variable(&mut self, name: Name, span: Span) -> Typed<Ty> {
         Ok(match self.environment.get(name) {
+            // Both sides of a clash may lie in the annotation. This use is then its place in the code.
+            &Meaning::Type(shared) if self.type_variables.is_under_annotation() => {
+                let own = self.solver.variable();
+                self.deliver(shared, Some(own), span)?
+            }
             Meaning::Type(shared) => *shared,
             Meaning::Scheme(scheme) => self.solver.instantiate(scheme, Role::Use.at(span))?,
             Meaning::Unsimplified(tree) => self.solver.instantiate_tree(tree, &[], Role::Use.at(span))?,

@@ -25,6 +25,11 @@ impl Inference<'_> {
         }
         let mut demand = match program[last] {
             Pattern::Unit => self.term(Word::Unit, &[], Role::Pattern.at(program.pattern_span(last)))?,
+            Pattern::Ascribed(inner, text) => {
+                let ascribed = self.ascribed(text)?;
+                crate::stack::deeper(|| self.destructure(inner, ascribed))?;
+                ascribed
+            }
             _ => self.solver.variable(),
         };
         if let Pattern::Var(name) = program[last] {
@@ -43,7 +48,7 @@ impl Inference<'_> {
         match self.program[pattern] {
             Pattern::Var(name) => self.environment.bind(name, Meaning::Type(found)),
             Pattern::Wildcard => {}
-            Pattern::Unit | Pattern::Pair(..) => {
+            Pattern::Unit | Pattern::Pair(..) | Pattern::Ascribed(..) => {
                 let demand = self.pattern(pattern)?;
                 self.deliver(found, Some(demand), self.program.pattern_span(pattern))?;
             }

@@ -1,11 +1,14 @@
 //! The label that a misspelt one was probably meant to be.
 
+use std::cmp::Reverse;
+
 use crate::Label;
 
 /// Longer labels are not compared, since the distance takes quadratic time.
 const LONGEST: usize = 64;
 
-/// The first of `labels` that the fewest edits turn `wrong` into, if those change at most a third of it.
+/// The label that the fewest edits turn `wrong` into, if those change about a third of it at most. Of several, it is
+/// the one that starts most like it.
 pub(super) fn nearest<'l>(wrong: &Label, labels: &[&'l Label]) -> Option<&'l Label> {
     let wrong = wrong.as_str().to_lowercase();
     let length = wrong.chars().count();
@@ -13,5 +16,9 @@ pub(super) fn nearest<'l>(wrong: &Label, labels: &[&'l Label]) -> Option<&'l Lab
     let distance = |label: &Label| strsim::osa_distance(&wrong, &label.as_str().to_lowercase());
     let comparable = |label: &&Label| length <= LONGEST && label.as_str().chars().count().abs_diff(length) <= most;
     let near = labels.iter().copied().filter(comparable).map(|label| (distance(label), label));
-    near.filter(|&(distance, _)| distance <= most).min_by_key(|&(distance, _)| distance).map(|(_, label)| label)
+    let common =
+        |label: &Label| label.as_str().to_lowercase().chars().zip(wrong.chars()).take_while(|(a, b)| a == b).count();
+    near.filter(|&(distance, _)| distance <= most)
+        .min_by_key(|&(distance, label)| (distance, Reverse(common(label))))
+        .map(|(_, label)| label)
 }

@@ -44,10 +44,16 @@ impl Parser<'_> {
             Token::OpenParen => {
                 let opener = self.open()?;
                 let inner = (self.token != Token::CloseParen).then(|| self.nested(Self::pattern)).transpose()?;
+                let ascription = self.ascription()?;
                 let span = self.close(opener, Token::CloseParen, "`)`")?;
-                let Some(inner) = inner else { return Ok(self.pattern_node(Pattern::Unit, span)) };
-                self.tree.patterns[inner].1 = span;
-                return Ok(inner);
+                match (inner, ascription) {
+                    (None, _) => (Pattern::Unit, span),
+                    (Some(inner), Some(text)) => (Pattern::Ascribed(inner, text), span),
+                    (Some(inner), None) => {
+                        self.tree.patterns[inner].1 = span;
+                        return Ok(inner);
+                    }
+                }
             }
             _ => {
                 let note = "a pattern is a name, `_`, `()` or a pair; tags and lists are matched one level at a time";

@@ -156,6 +156,8 @@ pub(crate) enum Pattern {
     Wildcard,
     Unit,
     Pair(PatternId, PatternId),
+    /// `(p : t)`, with the span of the type's text.
+    Ascribed(PatternId, Span),
 }
 
 /// `label = value`

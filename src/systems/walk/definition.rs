@@ -126,6 +126,7 @@ impl Walk<'_> {
         match self.program[pattern] {
             Pattern::Var(name) => self.bind(name, Meaning::Defined(whole)),
             Pattern::Wildcard | Pattern::Unit => {}
+            Pattern::Ascribed(..) => return Err(self.unsupported("ascriptions", at)),
             Pattern::Pair(left, right) => {
                 for (side, pattern) in [left, right].into_iter().enumerate() {
                     let part = self.new_definition(at);
@@ -143,6 +144,9 @@ impl Walk<'_> {
 
     /// `let rec`. The definitions from `first` on are new, one for each binding. Their names stay in scope.
     pub(super) fn define_group(&mut self, first: Definition, group: &[Binding]) -> Checked {
+        if let Some(annotation) = group.iter().find_map(|binding| binding.annotation) {
+            return Err(self.unsupported("an annotated `let rec`", annotation));
+        }
         members(first, group)
             .for_each(|(definition, binding)| self.bind(binding.name.name, Meaning::Defined(definition)));
         if self.rules.recursion == Recursion::Monomorphic {

@@ -173,6 +173,7 @@ impl Walk<'_> {
         match self.program[pattern] {
             Pattern::Var(name) => self.bind(name, Meaning::Monomorphic(value)),
             Pattern::Wildcard => {}
+            Pattern::Ascribed(..) => return Err(self.unsupported("ascriptions", at)),
             Pattern::Unit => self.atom(value, Atom::Unit, Role::Takes, at)?,
             Pattern::Pair(left, right) => {
                 let [first, second] = self.halves(value, Binary::Pair, Role::Takes, at)?;

@@ -10,6 +10,9 @@ use crate::{Comparison, Label, Shape, Step};
 /// How many labels a note lists.
 const MOST_LABELS: usize = 10;
 
+/// Two types that take more bytes than this would bury the message.
+const LONGEST_TYPES: usize = 240;
+
 impl<O> Story<'_, O> {
     /// The name of the rigid variable at `end`, with its quote. It may have left its scope as `top` or `bot`.
     pub(super) fn rigid(&self, end: End) -> Option<String> {
@@ -18,10 +21,17 @@ impl<O> Story<'_, O> {
         side.rigid().map(|name| format!("'{name}")).or_else(|| Some(self.text(origin?).to_owned()))
     }
 
+    /// The text of the join or meet at `end`, which only an annotation can put there.
+    pub(super) fn written_lattice(&self, end: End) -> Option<String> {
+        let types = self.clash.types().last()?;
+        let tree = if end == End::Value { types.found() } else { types.expected() };
+        matches!(tree.root().shape(), Shape::Join(_) | Shape::Meet(_)).then(|| quote(tree))
+    }
+
     /// The message, if a side is a rigid variable and the usual words would speak of `top` or `bot`.
     pub(super) fn rigid_message(&self) -> Option<String> {
-        let value = self.rigid(End::Value);
-        let demand = self.rigid(End::Demand);
+        let [value, demand] =
+            [End::Value, End::Demand].map(|end| self.rigid(end).or_else(|| self.written_lattice(end)));
         let place = self.path().map(|path| format!(" at `{path}`")).unwrap_or_default();
         let are_two = self.origin_of(self.clash.lower()) != self.origin_of(self.clash.upper());
         match (&value, &demand) {
@@ -70,7 +80,7 @@ impl<O> Story<'_, O> {
             Topic::Field if self.vocabulary.is(upper.symbol(), Word::Present) => {
                 (self.clash.lower().labels(), "the record has")
             }
-            Topic::Tag => (upper.labels(), "the tags that are taken are"),
+            Topic::Tag => (upper.labels(), "the tags allowed here are"),
             _ => return Vec::new(),
         };
         let labels: Vec<&Label> = labels.iter().filter(|&label| label != missing).collect();
@@ -90,8 +100,13 @@ impl<O> Story<'_, O> {
         let level = path.iter().take_while(is_call).count();
         let types = self.clash.types().get(level).filter(|types| types.is_of_types())?;
         let is_at_a_label = matches!(path[level..], [Step::Parameter(..), Step::Label(_)]);
-        (!is_at_a_label && !are_constants(types))
-            .then(|| format!("in full: expected `{}`, found `{}`", quote(types.expected()), quote(types.found())))
+        let is_told =
+            level == path.len() && [End::Value, End::Demand].iter().any(|&end| self.written_lattice(end).is_some());
+        if is_at_a_label || is_told || are_constants(types) {
+            return None;
+        }
+        let note = format!("in full: expected `{}`, found `{}`", quote(types.expected()), quote(types.found()));
+        (note.len() <= LONGEST_TYPES).then_some(note)
     }
 }
 
