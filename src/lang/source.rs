@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 
 use super::Diagnostic;
 use super::diagnostic::printable;
+use crate::Notation;
 use crate::limits::{Limit, Limits};
 
 /// A range of bytes in a [`Source`].
@@ -70,6 +71,7 @@ pub struct Source {
     /// Whether some bytes were read as Windows-1252, for want of anything better.
     guessed: bool,
     limits: Limits,
+    notation: Notation,
     landmarks: OnceLock<Landmarks>,
 }
 
@@ -89,7 +91,24 @@ impl Source {
         }
         let (text, guessed) = super::decode::decode(bytes)?;
         u32::try_from(text.len()).map_err(|_| too_long())?;
-        Ok(Self { name: printable(name.to_owned()), text, guessed, limits: limits.clone(), landmarks: OnceLock::new() })
+        Ok(Self {
+            name: printable(name.to_owned()),
+            text,
+            guessed,
+            limits: limits.clone(),
+            notation: Notation::default(),
+            landmarks: OnceLock::new(),
+        })
+    }
+
+    /// The same text, with its schemes and types read in `notation`.
+    #[must_use]
+    pub fn with_notation(self, notation: Notation) -> Self {
+        Self { notation, ..self }
+    }
+
+    pub(crate) fn notation(&self) -> Notation {
+        self.notation
     }
 
     /// The name that diagnostics show.

@@ -49,6 +49,8 @@ pub enum Law {
     /// A program that is dense in annotations and ascriptions, and is accepted, never hits a run-time type error.
     #[cfg(feature = "lang")]
     Annotations,
+    /// The plain notation reads back with the same meaning, whatever fields, templates and operators are declared.
+    Plain,
 }
 
 impl Law {
@@ -70,6 +72,7 @@ impl Law {
         Self::Unknown,
         #[cfg(feature = "lang")]
         Self::Annotations,
+        Self::Plain,
     ];
 
     /// Sets the law's cases apart from those of the others. Unlike the discriminant, it is the same under all features.
@@ -85,6 +88,7 @@ impl Law {
             Self::Inlining => 5,
             Self::Rollback => 6,
             Self::Subsumption => 7,
+            Self::Plain => 140,
             Self::Tolerance => 150,
             Self::Rigidity => 151,
             #[cfg(feature = "lang")]
@@ -174,6 +178,7 @@ impl LawCheck {
             Law::Soundness => self.run_property(law, &laws::SOUNDNESS),
             #[cfg(feature = "lang")]
             Law::Inlining => self.run_property(law, &laws::INLINING),
+            Law::Plain => self.run_property(law, &laws::PLAIN),
             Law::Rollback => self.run_property(law, &laws::ROLLBACK),
             Law::Subsumption => self.run_property(law, &laws::SUBSUMPTION),
             Law::Tolerance => self.run_property(law, &laws::TOLERANCE),

@@ -24,6 +24,7 @@ mod programs;
 mod reach;
 mod schemes;
 mod signatures;
+mod syntax;
 
 pub use crate::model::reference::ReferenceSolver;
 pub use check::{Counterexample, Law, LawCheck};

@@ -47,6 +47,8 @@ pub enum Event {
     DoesNotSubsume,
     /// Subsumption answered `Unknown`, or reached a limit.
     Undecided,
+    /// The plain notation wrote an operator.
+    HasOperator,
 }
 
 /// How many cases of a run reached each [`Event`]. It displays as a line of shares.

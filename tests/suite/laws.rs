@@ -62,6 +62,12 @@ fn inlining_a_let_keeps_the_scheme() {
 }
 
 #[test]
+fn the_plain_notation_reads_back() {
+    let floors = [(Event::Satisfiable, 55.0), (Event::KeepsConditional, 20.0), (Event::HasOperator, 10.0)];
+    check(Law::Plain, 3000, &floors);
+}
+
+#[test]
 fn a_rollback_restores_every_answer() {
     check(Law::Rollback, 2000, &[(Event::Satisfiable, 60.0), (Event::Clashes, 30.0)]);
 }

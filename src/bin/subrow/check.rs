@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 
-use subrow::Tree;
 use subrow::lang::{Accepted, Checker, Pass, Program};
+use subrow::{Notation, Tree};
 
 use crate::input;
 use crate::options::{Common, Format, Infer, Simplify};
@@ -35,6 +35,7 @@ fn check<'p>(
 ) -> Result<(), Failure> {
     let checker =
         Checker::new(program, &input::signature(common)?).map_err(|error| Failure::file(program.source(), error))?;
+    let checker = checker.with_widening(options.widen.policy());
     let last_stage = options.until.map(Pass::from).or(options.trace.then_some(Pass::Minimize));
     let mut printer = Printer { options, common, text: String::new() };
     // The process is about to end, which frees the schemes faster than dropping them would.
@@ -58,9 +59,15 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn print(&mut self, name: &str, accepted: &Accepted, report: &mut Report) -> io::Result<()> {
-        let simplified = self.options.until.is_none().then(|| accepted.tree(self.common.style()));
-        let stages = accepted.stages().iter().map(|(pass, tree)| (pass.as_str(), tree));
-        let stages = stages.chain(simplified.as_ref().map(|tree| ("simplify", tree)));
+        let notation = if self.options.brief { Notation::Plain } else { self.common.notation_of_output() };
+        let passes = accepted.stages().iter().map(|(pass, tree)| (pass.as_str(), tree.clone().in_notation(notation)));
+        let simplified = self.options.until.is_none().then(|| match self.options.brief {
+            true => ("simplify", accepted.brief(&self.common.limits())),
+            false => ("simplify", accepted.tree(self.common.style())),
+        });
+        let elided = |(pass, tree): (_, Tree)| (pass, self.options.elide.into_iter().fold(tree, Tree::elided));
+        let stages: Vec<(&str, Tree)> = passes.chain(simplified).map(elided).collect();
+        let stages = stages.iter().map(|(pass, tree)| (*pass, tree));
         let Some((_, result)) = stages.clone().next_back() else { return Ok(()) };
         let trace = stages.filter(|_| self.options.trace);
         let (lone, charset) = (self.options.input.is_lone(), self.common.charset());

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
+use subrow::Widening;
 use subrow::lang::{Program, Source};
 use subrow::systems::{self, Compared, Comparison, System, Typing, Verdict};
 use unicode_width::UnicodeWidthStr;
 
-use crate::options::{Common, Compare, Format, Infer};
+use crate::options::{Common, Compare, Format, Infer, Simplify};
 use crate::report::{Failure, JsonError, Line, Report, text_or_json};
 
 /// Refuses the options that only SRC has a use for.
@@ -24,6 +25,10 @@ fn check_options(common: &Common, what: &str) -> Result<(), Failure> {
 pub fn infer(options: &Infer, common: &Common, report: &mut Report) -> Result<(), Failure> {
     let (input, what) = (&options.passes.input, format!("`--system {}`", options.system));
     check_options(common, &what)?;
+    let Simplify { brief, elide, widen, .. } = &options.passes;
+    if *brief || elide.is_some() || widen.policy() != Widening::Never {
+        return Err(Failure::call("usage", format!("{what} has no `--brief`, `--elide` or `--widen`")));
+    }
     if options.passes.until.is_some() || options.passes.trace || options.no_simplify {
         return Err(Failure::call(
             "usage",

@@ -20,12 +20,17 @@ fn read(path: &Path, common: &Common) -> Result<Source, Failure> {
         name => (name, File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))),
     };
     read.map_err(|error| Failure::call("io", format!("cannot read `{name}`: {error}")))?;
-    Source::new(&name, bytes, &limits).map_err(|error| Failure::undecodable(&name, &error))
+    source(&name, bytes, common)
 }
 
 /// Decodes an argument of the command line.
 pub fn argument(name: &str, text: &OsStr, common: &Common) -> Result<Source, Failure> {
-    Source::new(name, text.as_encoded_bytes(), &common.limits()).map_err(|error| Failure::undecodable(name, &error))
+    source(name, text.as_encoded_bytes(), common)
+}
+
+fn source(name: &str, bytes: impl Into<Vec<u8>>, common: &Common) -> Result<Source, Failure> {
+    let source = Source::new(name, bytes, &common.limits()).map_err(|error| Failure::undecodable(name, &error))?;
+    Ok(source.with_notation(common.notation_of_input()))
 }
 
 pub fn signature(common: &Common) -> Result<Signature, Failure> {

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use subrow::lang::{Evaluator, Pass};
 use subrow::systems::System;
-use subrow::{Charset, Limits, Style};
+use subrow::{Charset, Limits, Notation, Style, Widening};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,12 +27,14 @@ Exit status:
 const SIMPLIFY_EXAMPLES: &str = "\
 Examples:
   subrow simplify schemes.sub
+  subrow simplify --read plain -e \"{x: 'a, ..} -> [None, Some 'a]\"
   subrow simplify -e \"'a where {x: Pre int} <= 'a and {} <= 'a\" --trace
   subrow simplify schemes.sub --until collect --format dot | dot -Tsvg -O";
 
 const INFER_EXAMPLES: &str = "\
 Examples:
-  subrow infer program.ml
+  subrow infer program.ml --brief
+  subrow infer program.ml --widen large
   subrow infer -e 'fun f x -> f (f x)' --style algebraic
   subrow infer -e 'fun r -> r.a' --system flags";
 
@@ -104,6 +106,21 @@ pub struct Simplify {
     /// Show the scheme and its size after every pass
     #[arg(long)]
     pub trace: bool,
+    /// Print each scheme widened and in the plain notation; what is checked does not change
+    #[arg(long, conflicts_with = "until", help_heading = "Output")]
+    pub brief: bool,
+    /// Print about this many characters of each scheme, with … for the rest
+    #[arg(long, value_name = "N", help_heading = "Output")]
+    pub elide: Option<usize>,
+    #[command(flatten)]
+    pub widen: Widen,
+}
+
+#[derive(Debug, Args)]
+pub struct Widen {
+    /// Which schemes lose the conditionals that do not matter, when they are generalized
+    #[arg(long, value_name = "WHEN", default_value = "never")]
+    widen: WideningName,
 }
 
 #[derive(Debug, Args)]
@@ -163,6 +180,8 @@ pub struct Run {
     /// The steps that each item may take
     #[arg(long, value_name = "STEPS", default_value_t = Evaluator::DEFAULT_FUEL)]
     pub fuel: u64,
+    #[command(flatten)]
+    pub widen: Widen,
 }
 
 #[derive(Debug, Args)]
@@ -170,11 +189,14 @@ pub struct Common {
     /// A ground signature in TOML, in place of the standard one
     #[arg(long, global = true, value_name = "FILE")]
     pub signature: Option<PathBuf>,
+    /// The notation of the schemes in the input
+    #[arg(long, global = true, value_name = "NOTATION", default_value = "standard")]
+    read: NotationName,
 
     /// What to print; with `json`, errors go to standard output too
     #[arg(long, global = true, default_value = "text", help_heading = "Output")]
     pub format: Format,
-    /// How to write schemes: with `where`, or with `|` and `&`
+    /// How to write schemes: with `where`, with `|` and `&`, or in the plain notation
     #[arg(long, global = true, default_value = "constraints", help_heading = "Output")]
     style: StyleName,
     /// Wrap schemes to this many columns [default: 80 on a terminal, and no wrapping elsewhere]
@@ -218,6 +240,26 @@ pub enum Until {
 enum StyleName {
     Constraints,
     Algebraic,
+    Plain,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum NotationName {
+    Standard,
+    Plain,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum WideningName {
+    Never,
+    Large,
+    Always,
+}
+
+impl Widen {
+    pub fn policy(&self) -> Widening {
+        [Widening::Never, Widening::Large, Widening::Always][self.widen as usize]
+    }
 }
 
 impl From<Until> for Pass {
@@ -228,7 +270,15 @@ impl From<Until> for Pass {
 
 impl Common {
     pub fn style(&self) -> Style {
-        [Style::Constraints, Style::Algebraic][self.style as usize]
+        [Style::Constraints, Style::Algebraic, Style::Plain][self.style as usize]
+    }
+
+    pub fn notation_of_input(&self) -> Notation {
+        [Notation::Standard, Notation::Plain][self.read as usize]
+    }
+
+    pub fn notation_of_output(&self) -> Notation {
+        if self.style() == Style::Plain { Notation::Plain } else { Notation::Standard }
     }
 
     pub fn charset(&self) -> Charset {

@@ -14,7 +14,8 @@ pub fn run(options: &Run, common: &Common, report: &mut Report) -> Result<(), Fa
     let program = options.input.parse(&source, Program::parse_expression)?;
     // Even unchecked, this finds the syntax errors of written schemes.
     let checker = Checker::new(&program, &input::signature(common)?).map_err(|error| Failure::file(&source, error))?;
-    let mut checker = checker.take(if options.unchecked { 0 } else { usize::MAX });
+    let mut checker =
+        checker.with_widening(options.widen.policy()).take(if options.unchecked { 0 } else { usize::MAX });
     let mut evaluator = Evaluator::new(&program).with_fuel(options.fuel);
     loop {
         let mut scheme = None;

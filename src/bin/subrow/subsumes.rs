@@ -46,7 +46,11 @@ pub fn subsumes(options: &Subsumes, common: &Common, report: &mut Report) -> Res
             Ok(Subsumption::Yes) => ("yes", None, Status::Accepted),
             Ok(Subsumption::No(ground)) => {
                 let mut witness = String::new();
-                ground.to_tree().write_text(&mut witness, usize::MAX, common.charset());
+                ground.to_tree().in_notation(common.notation_of_output()).write_text(
+                    &mut witness,
+                    usize::MAX,
+                    common.charset(),
+                );
                 ("no", Some(witness), Status::Rejected)
             }
             Ok(Subsumption::Unknown) | Err(Error::Limit(_)) => ("unknown", None, Status::Limited),

@@ -10,8 +10,8 @@ use super::explain::Subject;
 use super::origin::Origin;
 use super::{Fault, Inference, Typed};
 use crate::lang::syntax::{Binding, Item, ItemKind, Name};
-use crate::lang::{Diagnostic, Program, Span};
-use crate::{Closed, Error, Scheme, Signature, Style, Tree, Ty};
+use crate::lang::{Code, Diagnostic, Program, Span};
+use crate::{Closed, Error, Limit, Limits, Notation, Scheme, Signature, Style, Tree, Ty, Widening};
 
 /// One of Pottier's passes, in the order in which they run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,7 +67,14 @@ pub struct Accepted {
 impl Accepted {
     /// The scheme in readable form.
     pub fn tree(&self, style: Style) -> Tree {
-        self.scheme.as_ref().map_or_else(|| self.stages[0].1.clone(), |scheme| scheme.tree(style))
+        let notation = if style == Style::Plain { Notation::Plain } else { Notation::Standard };
+        self.scheme.as_ref().map_or_else(|| self.stages[0].1.clone().in_notation(notation), |scheme| scheme.tree(style))
+    }
+
+    /// The scheme for a programmer to read: [widened](Scheme::widen), unless that is over `limits`, and plain.
+    pub fn brief(&self, limits: &Limits) -> Tree {
+        let widened = self.scheme.as_ref().and_then(|scheme| scheme.widen(Widening::Always, limits).ok());
+        widened.map_or_else(|| self.tree(Style::Plain), |widened| widened.tree(Style::Plain))
     }
 
     /// The scheme, without its places in the program. There is none [without simplification](Checker::without_simplification).
@@ -108,6 +115,9 @@ pub struct Checker<'p> {
     last_stage: Option<Pass>,
     simplifies: bool,
     checks_definitions: bool,
+    widening: Widening,
+    /// The same program under [`Widening::Large`], as far as the last item that was refused for work.
+    widened: Option<Box<Checker<'p>>>,
 }
 
 impl<'p> Checker<'p> {
@@ -124,6 +134,8 @@ impl<'p> Checker<'p> {
             last_stage: None,
             simplifies: true,
             checks_definitions: true,
+            widening: Widening::Never,
+            widened: None,
         })
     }
 
@@ -148,6 +160,13 @@ impl<'p> Checker<'p> {
         self
     }
 
+    /// Sets which schemes are [widened](Scheme::widen) when they are generalized or declared.
+    #[must_use]
+    pub fn with_widening(mut self, widening: Widening) -> Self {
+        self.inference.solver.set_widening(widening);
+        Self { widening, ..self }
+    }
+
     /// Passes over every item that is not a `val`.
     #[must_use]
     pub fn declarations_only(self) -> Self {
@@ -162,6 +181,7 @@ impl<'p> Checker<'p> {
     fn check(&mut self, item: &Item) {
         let program = self.inference.program;
         let failure = self.accept(item).err();
+        let is_over_budget = matches!(failure.as_deref(), Some(Fault::Solver(Error::Limit(Limit::Work(_)))));
         if failure.is_some() {
             self.inference.recover();
             self.ready.clear();
@@ -172,6 +192,9 @@ impl<'p> Checker<'p> {
             }
             return;
         };
+        let is_helped = is_over_budget && self.is_within_budget_if_widened();
+        let advice = "its conditionals make the schemes grow; with `--widen large` it is within the limit";
+        let error = if is_helped { error.with_note(advice) } else { error };
         // Constraints that were not simplified still hold their clashes, which each use would report again.
         let mut known = std::mem::take(&mut self.ready).into_iter().map(|(_, answer)| answer.ok()?.scheme);
         for ident in program.defined(item) {
@@ -183,6 +206,25 @@ impl<'p> Checker<'p> {
             self.inference.environment.define(ident.name, meaning);
             self.ready.push_back((ident.name, Err(error.clone())));
         }
+    }
+
+    /// Whether the item that was taken last would not be refused for work under [`Widening::Large`].
+    fn is_within_budget_if_widened(&mut self) -> bool {
+        if self.widening != Widening::Never || !self.simplifies || !self.checks_definitions {
+            return false;
+        }
+        if self.widened.is_none() {
+            let fresh = Self::new(self.inference.program, self.inference.solver.signature());
+            self.widened = fresh.ok().map(|checker| Box::new(checker.with_widening(Widening::Large)));
+        }
+        let Some(widened) = &mut self.widened else { return false };
+        while widened.items.len() > self.items.len()
+            && let Some(item) = widened.items.next()
+        {
+            widened.ready.clear();
+            widened.check(item);
+        }
+        widened.ready.iter().all(|(_, answer)| !answer.as_ref().is_err_and(|error| error.code() == Code::Limit))
     }
 
     /// Leaves an answer for each name of the item, which stands unless a fault was tolerated.
@@ -204,7 +246,8 @@ impl<'p> Checker<'p> {
         }
         let types = match item.kind {
             ItemKind::Val(ident, text) => {
-                let scheme = inference.declared(text)?;
+                let scheme =
+                    inference.declared(text)?.widen(self.widening, inference.solver.limits()).map_err(Error::Limit)?;
                 return self.accept_written(ident.name, scheme, text);
             }
             ItemKind::Let(binding) => {

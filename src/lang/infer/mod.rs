@@ -11,6 +11,7 @@ mod environment;
 mod explain;
 mod expression;
 mod matching;
+mod operators;
 mod origin;
 mod quote;
 mod record;
@@ -71,6 +72,7 @@ struct Inference<'p> {
 
 impl<'p> Inference<'p> {
     fn new(program: &'p Program<'p>, signature: &crate::Signature) -> Result<Self, Diagnostic> {
+        let signature = &operators::with_operators(signature);
         Ok(Self {
             program,
             solver: Solver::with_limits(signature, program.source().limits().clone()),

@@ -31,7 +31,7 @@ fn unreadable(text: Span, error: &ParseError) -> Diagnostic {
 impl Written {
     pub(crate) fn read(program: &Program<'_>, signature: &Signature) -> Result<Self, Diagnostic> {
         let source = program.source();
-        let read = |&text: &Span| match signature.parse_with(source.slice(text), source.limits()) {
+        let read = |&text: &Span| match signature.parse_in(source.notation(), source.slice(text), source.limits()) {
             Err(error) if error.kind() == ParseErrorKind::Syntax => {
                 Err(source.with_encoding_note(unreadable(text, &error)))
             }

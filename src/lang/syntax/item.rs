@@ -151,10 +151,13 @@ impl<'s> Parser<'s> {
     /// Skips the text of a scheme, which an unmatched `closer` ends too. Whether it is one is for its reader to say.
     fn type_text(&mut self, closer: Option<Token>, wanted: &str) -> Parsed<Span> {
         let start = self.span;
+        let is_plain = self.tree.source.notation() == crate::Notation::Plain;
         let mut depth = 0_usize;
         loop {
             match self.token {
                 Token::OpenComment | Token::OpenString => return Err(self.unexpected(wanted)),
+                // In a row of the plain notation, `=` may follow a label, and a label may stand alone.
+                Token::Equals | Token::Val | Token::Let if is_plain && depth > 0 => {}
                 Token::End | Token::EndOfItem | Token::Equals => break,
                 token if depth == 0 && Some(token) == closer => break,
                 // Inside brackets these words may be labels.

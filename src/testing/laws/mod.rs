@@ -3,6 +3,7 @@
 mod denotation;
 mod errors;
 mod lattice;
+mod plain;
 #[cfg(feature = "lang")]
 mod programs;
 mod rollback;
@@ -21,6 +22,7 @@ use crate::subsumption::{Pair, Subsumption};
 pub(super) use denotation::{PASSES, SOLVING, STABILITY};
 pub(super) use errors::{RIGIDITY, TOLERANCE};
 pub(super) use lattice::LATTICE;
+pub(super) use plain::PLAIN;
 #[cfg(feature = "lang")]
 pub(super) use programs::{ANNOTATIONS, INLINING, SOUNDNESS, UNKNOWN};
 pub(super) use rollback::ROLLBACK;
