@@ -85,8 +85,8 @@ pub use model::Ground;
 pub use notation::{Charset, GraphEdge, GraphNode, ParseError, ParseErrorKind, Style};
 pub use scheme::{Constraint, Notation, Polarity, Scheme, Shape, Span, Term, Tree, Ty, Variable};
 pub use signature::{
-    AsKind, AsSymbol, Constructor, Fields, Kind, Label, Parameter, Part, Precedence, Signature, SignatureBuilder,
-    SignatureError, SignatureWarning, Sort, Symbol, Variance,
+    AsKind, AsSymbol, Class, Constructor, Fields, Kind, Label, Parameter, Part, Precedence, Signature,
+    SignatureBuilder, SignatureError, SignatureWarning, Sort, Symbol, Variance,
 };
 pub use solver::{
     Canonical, Clash, Closed, Collected, Comparison, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver, Step,

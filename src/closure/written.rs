@@ -42,6 +42,22 @@ impl Engine {
         mode: Variables,
         mut origin_of: impl FnMut(TermId) -> Option<OriginId>,
     ) -> Result<Loaded, Limit> {
+        let Some(expansion) = tree.expand_classes(&mut self.meter)? else {
+            return self.load_without_classes(tree, given, mode, origin_of);
+        };
+        let Loaded { terms, mut variables } =
+            self.load_without_classes(&expansion.tree, given, mode, |term| origin_of(expansion.sources[term]))?;
+        variables.truncate(tree.terms.vars.len());
+        Ok(Loaded { terms: expansion.images.values().iter().map(|&image| terms[image]).collect(), variables })
+    }
+
+    fn load_without_classes(
+        &mut self,
+        tree: &Tree,
+        given: &Arena<VarId, Option<NodeId>>,
+        mode: Variables,
+        mut origin_of: impl FnMut(TermId) -> Option<OriginId>,
+    ) -> Result<Loaded, Limit> {
         let terms = &tree.terms;
         let first_own = self.nodes.next_id();
         let variables = self.load_variables(tree, given, mode, &mut origin_of);

@@ -2,6 +2,7 @@
 
 use super::{Family, Graph, Ground, Node, NodeId};
 use crate::index::Arena;
+use crate::notation::Style;
 use crate::notation::sharing::{Naming, TermGraph, Unfolding, choose_names};
 use crate::notation::writer::Writer;
 use crate::scheme::{Polarity, Tree};
@@ -11,8 +12,9 @@ use crate::signature::{Label, Slot, Sort};
 impl Ground {
     /// The type that `tree` spells out.
     ///
-    /// There is none if it has a constraint, a `|` or a `&`, or a variable that `as` does not define exactly once.
+    /// There is none if it has a constraint, a `|`, a `&` of other types than classes, or a variable that `as` does not define exactly once.
     pub fn from_tree(tree: &Tree) -> Option<Self> {
+        let tree = &*tree.without_classes_unmetered();
         let (signature, terms) = (&tree.signature, &tree.terms);
         let mut definitions: Arena<VarId, Option<TermId>> = terms.vars.ids().map(|_| None).collect();
         for &data in terms.data.values() {
@@ -56,6 +58,34 @@ impl Ground {
 
     /// The type as a scheme with no constraint.
     pub fn to_tree(&self) -> Tree {
+        let with_classes = self.with_classes().filter(|tree| Self::from_tree(tree).as_ref() == Some(self));
+        with_classes.unwrap_or_else(|| self.spelled())
+    }
+
+    /// The type as the printer of schemes writes it, which knows classes, if it has a row of markers.
+    fn with_classes(&self) -> Option<Tree> {
+        let row = self.signature().class_rows()?.row;
+        self.graph.nodes.values().iter().find(|node| node.symbol == row)?;
+        Some(self.spelled().simplify().ok()?.tree(Style::Algebraic))
+    }
+
+    /// A type like this one, in which each ancestor has the arguments that the least classes give it. A search for a
+    /// witness changes single markers, and so may leave a row that is no class.
+    pub(crate) fn with_whole_classes(&self) -> Option<Self> {
+        let mut tree = self.with_classes()?;
+        for term in tree.terms.data.ids() {
+            let TermData::Meet(members) = tree.terms.data[term] else { continue };
+            let classes = tree.meet_of_classes(term)?;
+            let is_least = |class| classes.iter().all(|it| it.0 == class || !tree.signature.is_subclass(it.0, class));
+            let least = members.of(&tree.terms.lists).iter().zip(&classes).filter(|(_, it)| is_least(it.0));
+            let least: Vec<TermId> = least.map(|(&member, _)| member).collect();
+            tree.terms.data[term] = TermData::Meet(tree.terms.list(least));
+        }
+        Self::from_tree(&tree)
+    }
+
+    /// The type symbol by symbol, with each class as its row of markers.
+    pub(crate) fn spelled(&self) -> Tree {
         let graph = &self.graph;
         let namings = choose_names(graph, [self.root].into_iter());
         let names = graph.nodes.ids().map(|_| None).collect();

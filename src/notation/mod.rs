@@ -7,7 +7,6 @@ mod latex;
 pub(crate) mod lexical;
 mod pieces;
 mod plain;
-mod polarities;
 mod read;
 mod readable;
 pub(crate) mod sharing;
@@ -17,6 +16,7 @@ mod text;
 mod walk;
 pub(crate) mod writer;
 
+use crate::scheme::polarities;
 pub use graph::{GraphEdge, GraphNode};
 pub use read::{ParseError, ParseErrorKind};
 pub use readable::Style;

@@ -1,9 +1,11 @@
 //! Schemes as immutable data: the written [`Tree`], and the graph that simplification works on.
 
+mod classes;
 mod cycles;
 pub(crate) mod graph;
 mod lifting;
 mod place;
+pub(crate) mod polarities;
 pub(crate) mod simplified;
 pub(crate) mod tree;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Fixity, Parameter, Part, Signature, SignatureError, Sort, Variance, is_name};
+use super::{Declared, Fixity, Parameter, Part, Signature, SignatureError, Sort, Variance, is_name};
 
 const MOST_PARAMETERS: usize = 256;
 
@@ -190,6 +190,6 @@ impl SignatureBuilder {
         if declarations.is_empty() {
             return Ok(base);
         }
-        base.with_step(base.0.heads.clone(), declarations)?.with_fields_of(parts)
+        base.with_step(base.0.heads.clone(), Declared::Symbols(declarations))?.with_fields_of(parts)
     }
 }

@@ -6,7 +6,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::step::Step;
+use rustc_hash::FxHashMap;
+
+use super::step::{Declared, Step};
 use super::syntax::Operator;
 use super::template::Template;
 use super::terms::{Alias, ConstraintData, TermData, Terms};
@@ -70,9 +72,11 @@ impl Signature {
             let bases = step.bases.iter().filter_map(|&base| tables.counterpart(other.symbol_at(base)));
             let mut bases: Vec<SymbolId> = bases.map(Symbol::id).collect();
             bases.sort_unstable();
-            tables
-                .add_step(bases.into(), step.declarations.clone())
-                .map_err(|error| conflict(error.names(), &error))?;
+            tables.add_step(bases.into(), step.declared.clone()).map_err(|error| conflict(error.names(), &error))?;
+            if let Declared::Class(class) = &*step.declared {
+                copy_supertypes(&mut tables, other, step.first)
+                    .ok_or_else(|| class.refuse("lacks a step that it builds on"))?;
+            }
         }
         Ok(Self(Arc::new(tables)))
     }
@@ -169,6 +173,15 @@ fn conflict<Name: ToString>(names: impl IntoIterator<Item = Name>, cause: impl s
     SignatureError::new(names, format!("the signatures conflict: {cause}"))
 }
 
+/// Gives the counterpart of a class of `other` its supertypes. `None` if `tables` lack one of their symbols.
+fn copy_supertypes(tables: &mut Tables, other: &Signature, class: SymbolId) -> Option<()> {
+    let number = |symbol| Some((symbol, tables.counterpart(other.symbol_at(symbol))?.id()));
+    let supertypes = other.supertypes(class)?;
+    let numbers: FxHashMap<_, _> = supertypes.symbols().chain([class]).map(number).collect::<Option<_>>()?;
+    tables.symbols[numbers[&class]].supertypes = Some(Arc::new(supertypes.renumbered(|symbol| numbers[&symbol])));
+    Some(())
+}
+
 /// Refuses a step of `other` that declares a name which `tables` have from another step.
 fn check_names(tables: &Tables, other: &Signature, step: &Step) -> Result<(), SignatureError> {
     for symbol in other.symbols_of(step) {
@@ -188,7 +201,9 @@ fn declared_twice(first: &Tables, name: &str, in_second: &str) -> SignatureError
         None if first.alias_names.contains_key(name) => "an alias".to_owned(),
         None => "an operator".to_owned(),
     };
-    let in_second = if in_first == in_second { "a different one, or beside other declarations," } else { in_second };
+    if in_first == in_second {
+        return conflict([name], format_args!("each has its own `{name}`, which is {in_first} in both"));
+    }
     let cause = format!("`{name}` is declared in the first as {in_first}, and as {in_second} in the second");
     conflict([name], cause)
 }
@@ -196,17 +211,26 @@ fn declared_twice(first: &Tables, name: &str, in_second: &str) -> SignatureError
 /// The declaration of a symbol in a few words.
 fn describe(tables: &Tables, symbol: SymbolId) -> String {
     let entry = &tables.symbols[symbol];
-    let mut text = format!("a symbol of kind `{}`", entry.symbol.kind());
-    let mut list = |before: &str, names: Vec<&str>| {
+    let name = entry.symbol.name();
+    let mut text = match entry.symbol.is_class() {
+        true => "a class".to_owned(),
+        false => format!("a symbol of kind `{}`", entry.symbol.kind()),
+    };
+    let mut list = |before: &str, names: &[Arc<str>]| {
         if !names.is_empty() {
             text += &format!(" {before} `{}`", names.join("`, `"));
         }
     };
-    list("with the parameters", entry.symbol.parameters().iter().map(|it| it.name()).collect());
-    let is_it = |it: &&super::Constructor| *it.name == *entry.symbol.name();
-    if let Some(constructor) = entry.step.declarations.symbols.iter().find(is_it) {
-        list("below", constructor.below.iter().map(|name| &**name).collect());
-        list("above", constructor.above.iter().map(|name| &**name).collect());
+    list("with the parameters", &Vec::from_iter(entry.symbol.parameters().iter().map(|it| it.name.clone())));
+    match &*entry.step.declared {
+        Declared::Symbols(declarations) => {
+            if let Some(constructor) = declarations.symbols.iter().find(|it| *it.name == *name) {
+                list("below", &constructor.below);
+                list("above", &constructor.above);
+            }
+        }
+        Declared::Class(class) => list("that extends", &class.extends),
+        Declared::ClassRows => {}
     }
     text
 }

@@ -7,6 +7,7 @@
 
 mod batch;
 mod builder;
+mod class;
 mod error;
 mod identity;
 mod merge;
@@ -18,6 +19,7 @@ mod runs;
 mod small;
 mod standard;
 mod step;
+pub(crate) mod supertypes;
 mod symbol;
 pub(crate) mod syntax;
 mod tables;
@@ -30,12 +32,14 @@ use std::sync::Arc;
 use crate::index::{Id, id};
 pub use builder::{Constructor, SignatureBuilder};
 pub(crate) use builder::{Declarations, KEYWORDS, KindDeclaration};
+pub use class::Class;
+pub(crate) use class::ClassRows;
 pub use error::{SignatureError, SignatureWarning};
 pub(crate) use merge::Renumbering;
 use order::Direction;
 use persistent::Vector;
 pub use standard::Part;
-pub(crate) use step::Step;
+pub(crate) use step::{Declared, Step};
 pub use symbol::{AsKind, AsSymbol, Kind, Parameter, Sort, Symbol, Variance};
 pub(crate) use symbol::{Fixity, Slot, identifier_length, is_identifier, is_name};
 pub use syntax::Fields;
@@ -135,7 +139,8 @@ impl Signature {
         self.0.kinds.values().iter().map(|entry| &entry.kind)
     }
 
-    /// The symbols of all kinds, in the order of their declaration.
+    /// The symbols of all kinds, in the order of their declaration. A [class](Self::with_classes) is followed by its
+    /// marker, which has its name and is of the kind `class_marker`.
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = &Symbol> {
         self.0.symbols.values().map(|entry| &entry.symbol)
     }
@@ -167,22 +172,38 @@ impl Signature {
 
     /// Whether `lower` is `upper` or below it. It is not if either is unknown, or their kinds differ.
     pub fn is_below(&self, lower: impl AsSymbol, upper: impl AsSymbol) -> bool {
-        self.same_kind(lower, upper).is_some_and(|(lower, upper)| self.leq(lower, upper))
+        self.same_kind(lower, upper).is_some_and(|(lower, upper)| self.is_below_at(lower, upper))
     }
 
-    /// The least symbol above both, if they are of one kind.
+    /// The least symbol above both, if they are of one kind. There is none for two classes that are not ordered.
     pub fn join(&self, left: impl AsSymbol, right: impl AsSymbol) -> Option<&Symbol> {
-        self.same_kind(left, right).map(|(left, right)| self.symbol_at(self.lub(left, right)))
+        self.nearest_symbol(self.same_kind(left, right)?, Direction::Up)
     }
 
-    /// The greatest symbol below both, if they are of one kind.
+    /// The greatest symbol below both, if they are of one kind. There is none for two classes that are not ordered.
     pub fn meet(&self, left: impl AsSymbol, right: impl AsSymbol) -> Option<&Symbol> {
-        self.same_kind(left, right).map(|(left, right)| self.symbol_at(self.glb(left, right)))
+        self.nearest_symbol(self.same_kind(left, right)?, Direction::Down)
     }
 
     /// Whether `symbol` can guard a conditional: a join is above it only if one of its members is.
     pub fn is_prime(&self, symbol: impl AsSymbol) -> bool {
         symbol.find(self).is_some_and(|symbol| self.can_guard(symbol.id()))
+    }
+
+    fn are_classes(&self, left: SymbolId, right: SymbolId) -> bool {
+        self.symbol_at(left).is_class() && self.symbol_at(right).is_class()
+    }
+
+    fn is_below_at(&self, lower: SymbolId, upper: SymbolId) -> bool {
+        if self.are_classes(lower, upper) { self.is_subclass(lower, upper) } else { self.leq(lower, upper) }
+    }
+
+    fn nearest_symbol(&self, (left, right): (SymbolId, SymbolId), direction: Direction) -> Option<&Symbol> {
+        if !self.are_classes(left, right) {
+            return Some(self.symbol_at(self.0.nearest(left, right, direction)));
+        }
+        let (lower, upper) = [(left, right), (right, left)].into_iter().find(|it| self.is_subclass(it.0, it.1))?;
+        Some(self.symbol_at(if direction == Direction::Up { upper } else { lower }))
     }
 
     fn same_kind(&self, left: impl AsSymbol, right: impl AsSymbol) -> Option<(SymbolId, SymbolId)> {
@@ -211,6 +232,18 @@ impl Signature {
 
     pub(crate) fn named(&self, name: &str) -> &[SymbolId] {
         self.0.named(name)
+    }
+
+    /// Whether `name` alone does not tell which symbol is meant. The marker of a class is never meant.
+    #[inline]
+    pub(crate) fn is_ambiguous(&self, name: &str) -> bool {
+        let named = self.named(name);
+        named.len() > 1 && !self.symbol_at(named[0]).is_class()
+    }
+
+    /// The bytes of the longest name of a symbol or an alias.
+    pub(crate) fn longest_name(&self) -> usize {
+        self.0.longest_name
     }
 
     pub(crate) fn named_in(&self, kind: KindId, name: &str) -> Option<SymbolId> {
@@ -321,9 +354,9 @@ impl Signature {
     }
 
     /// This signature with one more step, which builds on the steps that start at the sorted symbols `bases`.
-    pub(crate) fn with_step(&self, bases: Arc<[SymbolId]>, declarations: Declarations) -> Result<Self, SignatureError> {
+    pub(crate) fn with_step(&self, bases: Arc<[SymbolId]>, declared: Declared) -> Result<Self, SignatureError> {
         let mut tables = Tables::clone(&self.0);
-        tables.add_step(bases, Arc::new(declarations))?;
+        tables.add_step(bases, Arc::new(declared))?;
         Ok(Self(Arc::new(tables)))
     }
 

@@ -1,6 +1,6 @@
 //! The standard signature, which is Pottier's example 2 with a few more types, and its parts.
 
-use super::{Constructor, Declarations, Fields, KindDeclaration, Parameter, Signature, Variance};
+use super::{Constructor, Declarations, Declared, Fields, KindDeclaration, Parameter, Signature, Variance};
 
 /// A part of the [standard](Signature::standard) signature, for [`include`](crate::SignatureBuilder::include).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -96,7 +96,7 @@ impl Signature {
         symbols.extend(Part::ALL.map(Part::constructor));
         symbols.extend(Part::ALL.into_iter().flat_map(Part::field_symbols));
         Self::empty()
-            .with_step([].into(), Declarations { kinds, symbols })
+            .with_step([].into(), Declared::Symbols(Declarations { kinds, symbols }))
             .and_then(|built| built.with_fields_of(Part::ALL))
             .expect("the standard signature meets Def. 1")
     }

@@ -12,16 +12,25 @@ use super::primes::{self, Primes};
 use super::symbol::{KindData, SlotKey, SymbolData};
 use super::tables::{KindEntry, SymbolEntry};
 use super::{
-    Constructor, Kind, Parameter, SignatureError, Slot, Sort, Symbol, SymbolId, Tables, Variance, is_identifier,
-    parameters,
+    Class, ClassRows, Constructor, Kind, Parameter, SignatureError, Slot, Sort, Symbol, SymbolId, Tables, Variance,
+    is_identifier, parameters,
 };
 use crate::index::Id;
 
 /// Kinds are searched by name, and their table is copied at each step.
 const MOST_KINDS: usize = 4096;
 
+/// What a step declares.
+#[derive(Hash)]
+pub(crate) enum Declared {
+    Symbols(Declarations),
+    /// What [`ClassRows`] lists.
+    ClassRows,
+    Class(Class),
+}
+
 pub(crate) struct Step {
-    pub(crate) declarations: Arc<Declarations>,
+    pub(crate) declared: Arc<Declared>,
     /// The steps that it builds on, each by its first symbol. They were the heads of the signature that it extended.
     pub(crate) bases: Arc<[SymbolId]>,
     pub(crate) first: SymbolId,
@@ -31,29 +40,60 @@ pub(crate) struct Step {
     pub(super) numbering: Digest,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// Of the lattice of its kind.
+    Member,
+    Class,
+}
+
 impl Tables {
     pub(super) fn last_step(&self) -> Option<&Step> {
         self.symbols.values().next_back().map(|entry| &*entry.step)
     }
 
     /// Adds and checks a step. After an error the tables must be dropped.
-    pub(super) fn add_step(
+    pub(super) fn add_step(&mut self, bases: Arc<[SymbolId]>, declared: Arc<Declared>) -> Result<(), SignatureError> {
+        let step = self.open_step(bases, declared);
+        match &*step.declared {
+            Declared::Symbols(declarations) => self.declare(&step, None, declarations),
+            Declared::ClassRows => {
+                let (any, declarations) = ClassRows::symbols();
+                let row_kinds = self.row_kinds.clone();
+                self.declare(&step, Some(&any), &declarations)?;
+                self.row_kinds = row_kinds;
+                self.class_rows = Some(ClassRows::starting_at(step.first));
+                self.symbols[ClassRows::starting_at(step.first).any].supertypes = Some(Arc::default());
+                Ok(())
+            }
+            Declared::Class(class) => {
+                let (symbol, marker) = class.symbols();
+                self.declare(&step, Some(&symbol), &marker)
+            }
+        }
+    }
+
+    /// Adds the kinds, then `class`, which is in no lattice, and then the symbols.
+    fn declare(
         &mut self,
-        bases: Arc<[SymbolId]>,
-        declarations: Arc<Declarations>,
+        step: &Arc<Step>,
+        class: Option<&Constructor>,
+        declarations: &Declarations,
     ) -> Result<(), SignatureError> {
         if declarations.is_empty() || self.kinds.len() + declarations.kinds.len() == 0 {
             return Err(SignatureError::new::<&str>([], "a signature needs at least one kind, and a step a symbol"));
         }
-        let step = self.open_step(bases, declarations);
-        for kind in &step.declarations.kinds {
-            self.add_kind(&step, kind)?;
+        for kind in &declarations.kinds {
+            self.add_kind(step, kind)?;
         }
-        let mut batch = Batch::new(self.symbols.next_id(), step.declarations.symbols.len());
-        for constructor in &step.declarations.symbols {
-            self.add_symbol(&step, constructor)?;
+        if let Some(class) = class {
+            self.add_symbol(step, class, Role::Class)?;
         }
-        for (symbol, constructor) in batch.symbols().zip(&step.declarations.symbols) {
+        let mut batch = Batch::new(self.symbols.next_id(), declarations.symbols.len());
+        for constructor in &declarations.symbols {
+            self.add_symbol(step, constructor, Role::Member)?;
+        }
+        for (symbol, constructor) in batch.symbols().zip(&declarations.symbols) {
             for upper in &constructor.below {
                 batch.relate(symbol, self.ordered_with(symbol, constructor, upper)?);
             }
@@ -73,15 +113,15 @@ impl Tables {
         Ok(())
     }
 
-    fn open_step(&mut self, bases: Arc<[SymbolId]>, declarations: Arc<Declarations>) -> Arc<Step> {
+    fn open_step(&mut self, bases: Arc<[SymbolId]>, declared: Arc<Declared>) -> Arc<Step> {
         let mut digests: Vec<Digest> = bases.iter().map(|&base| self.symbols[base].step.digest).collect();
         digests.sort_unstable();
-        let digest = Digest::of(&(digests, &declarations));
+        let digest = Digest::of(&(digests, &declared));
         let numbering = Digest::of(&(self.last_step().map(|step| step.numbering), digest));
         let first = self.symbols.next_id();
         let kept = self.heads.iter().copied().filter(|head| bases.binary_search(head).is_err());
         self.heads = kept.chain([first]).collect();
-        Arc::new(Step { declarations, bases, first, digest, numbering })
+        Arc::new(Step { declared, bases, first, digest, numbering })
     }
 
     fn next_identity(&self, step: &Step) -> Identity {
@@ -111,7 +151,7 @@ impl Tables {
             members: Default::default(),
         });
         for symbol in [bottom, top] {
-            self.add_symbol(step, &Constructor::new(symbol).of_kind(name))?;
+            self.add_symbol(step, &Constructor::new(symbol).of_kind(name), Role::Member)?;
         }
         Ok(())
     }
@@ -124,7 +164,7 @@ impl Tables {
     }
 
     /// Adds a symbol that lies only between the least and the greatest one, until its batch is placed.
-    fn add_symbol(&mut self, step: &Arc<Step>, constructor: &Constructor) -> Result<(), SignatureError> {
+    fn add_symbol(&mut self, step: &Arc<Step>, constructor: &Constructor, role: Role) -> Result<(), SignatureError> {
         let fixity = constructor.fixity()?;
         let kind = self.kind_used(constructor, constructor.kind.as_deref())?;
         let mut parameters = Vec::<Parameter>::with_capacity(constructor.parameters.len());
@@ -142,19 +182,24 @@ impl Tables {
         let position = Position { batch: id, older, ancestors: Default::default(), forks_below: Vec::new() };
         let name = constructor.name.clone();
         let identity = self.next_identity(step);
-        let symbol = Symbol(Arc::new(SymbolData { id, identity, name, kind, parameters, slots, fixity }));
+        let is_class = role == Role::Class;
+        let symbol = Symbol(Arc::new(SymbolData { id, identity, name, kind, parameters, slots, fixity, is_class }));
         self.check_name(constructor, &symbol)?;
 
         let mut namesakes = self.named(symbol.name()).to_vec();
         let place = namesakes.partition_point(|&other| self.symbol(other).kind_id() < symbol.kind_id());
         namesakes.insert(place, id);
         self.by_name.insert_mut(constructor.name.clone(), namesakes);
-        Arc::make_mut(&mut self.kinds)[symbol.kind_id()].members.push_front_mut(id);
+        self.longest_name = self.longest_name.max(symbol.name().len());
+        if role == Role::Member {
+            Arc::make_mut(&mut self.kinds)[symbol.kind_id()].members.push_front_mut(id);
+        }
         self.symbols.push(SymbolEntry {
             symbol,
             step: step.clone(),
             position: Arc::new(position),
             neighbours: Both::default(),
+            supertypes: None,
         });
         Ok(())
     }
@@ -209,9 +254,11 @@ impl Tables {
         name: &str,
     ) -> Result<SymbolId, SignatureError> {
         let kind = self.symbol(symbol).kind();
-        self.named_in(kind.id(), name).ok_or_else(|| {
-            let name = name.escape_debug();
-            constructor.refuse(format_args!("is ordered with `{name}`, which is not a symbol of kind `{kind}`"))
-        })
+        let cause = match self.named_in(kind.id(), name) {
+            Some(other) if self.symbol(other).is_class() => "a class; only a class can extend one".to_owned(),
+            Some(other) => return Ok(other),
+            None => format!("not a symbol of kind `{kind}`"),
+        };
+        Err(constructor.refuse(format_args!("is ordered with `{}`, which is {cause}", name.escape_debug())))
     }
 }

@@ -153,6 +153,7 @@ pub(super) struct SymbolData {
     pub(super) parameters: Vec<Parameter>,
     pub(super) slots: Vec<Slot>,
     pub(super) fixity: Fixity,
+    pub(super) is_class: bool,
 }
 
 impl Symbol {
@@ -170,6 +171,12 @@ impl Symbol {
     /// The parameters, in the order of the arguments.
     pub fn parameters(&self) -> &[Parameter] {
         &self.0.parameters
+    }
+
+    /// Whether it is a [class](Signature::with_classes).
+    #[inline]
+    pub fn is_class(&self) -> bool {
+        self.0.is_class
     }
 
     #[inline]
@@ -194,7 +201,7 @@ impl Symbol {
     /// Whether it also makes rows, label by label (Fig. 3).
     #[inline]
     pub(crate) fn lifts(&self) -> bool {
-        self.slots().iter().all(|slot| slot.sort == Sort::Plain)
+        !self.is_class() && self.slots().iter().all(|slot| slot.sort == Sort::Plain)
     }
 }
 

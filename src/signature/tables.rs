@@ -10,10 +10,11 @@ use super::persistent::{self, Map, Vector};
 use super::primes::Primes;
 use super::small::Small;
 use super::step::Step;
+use super::supertypes::Supertypes;
 use super::symbol::SlotKey;
 use super::syntax::Syntax;
 use super::terms::{Alias, AliasId};
-use super::{Kind, KindId, SignatureWarning, Sort, Symbol, SymbolId};
+use super::{ClassRows, Kind, KindId, SignatureWarning, Sort, Symbol, SymbolId};
 use crate::index::{Arena, Id, id};
 
 id!(pub(super) WarningId);
@@ -28,8 +29,10 @@ pub(super) struct Tables {
     pub(super) symbols: Vector<SymbolId, SymbolEntry>,
     /// Symbols of different kinds may share a name. They are sorted by kind.
     pub(super) by_name: Map<Arc<str>, Vec<SymbolId>>,
+    pub(super) longest_name: usize,
+    pub(super) class_rows: Option<ClassRows>,
     pub(super) slot_keys: Map<SlotIdentity, SlotKey>,
-    /// The kinds of row parameters, in the order of their first use.
+    /// The kinds of row parameters, in the order of their first use, but for that of the markers of classes.
     pub(super) row_kinds: Arc<Vec<KindId>>,
     /// The steps that no other builds on, each by its first symbol.
     pub(super) heads: Arc<[SymbolId]>,
@@ -58,6 +61,8 @@ pub(super) struct SymbolEntry {
     pub(super) position: Arc<Position>,
     /// Edges whose paths give the order, apart from the least and the greatest symbol, which have none.
     pub(super) neighbours: Both<ListSync<SymbolId>>,
+    /// Those of a class.
+    pub(super) supertypes: Option<Arc<Supertypes>>,
 }
 
 impl Tables {
@@ -67,6 +72,8 @@ impl Tables {
             kinds: Arc::default(),
             symbols: Vector::default(),
             by_name: persistent::map(),
+            longest_name: 0,
+            class_rows: None,
             slot_keys: persistent::map(),
             row_kinds: Arc::default(),
             heads: Arc::default(),
@@ -118,6 +125,7 @@ impl Tables {
     pub(super) fn add_alias(&mut self, alias: Alias) {
         let Alias { name, parameters, terms, body, .. } = &alias;
         self.aliases_digest = Digest::of(&(self.aliases_digest, name, parameters, terms, body));
+        self.longest_name = self.longest_name.max(name.len());
         self.alias_names.insert_mut(name.clone(), self.aliases.next_id());
         self.aliases.push(Arc::new(alias));
     }

@@ -2,6 +2,7 @@
 //!
 //! Between calls the engine is closed. Each call that can fail runs in a transaction.
 
+mod classes;
 mod error;
 mod explain;
 mod export;

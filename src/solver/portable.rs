@@ -55,8 +55,8 @@ impl<O: Clone> Scheme<O> {
     ///
     /// # Errors
     ///
-    /// [`Misuse::Incompatible`] if a symbol that the scheme mentions is missing, or has other parameters or another
-    /// place in the order of those symbols; [`Misuse::OpenScheme`]; [`Error::Limit`], under the default limits.
+    /// [`Misuse::Incompatible`] if a symbol that the scheme mentions is missing, or has other parameters or supertypes,
+    /// or another place in the order of those symbols; [`Misuse::OpenScheme`]; [`Error::Limit`], under the default limits.
     pub fn with_signature(&self, signature: &Signature) -> Result<Self, Error<O>> {
         self.with_signature_under(signature, &Limits::new())
     }
@@ -81,7 +81,10 @@ impl<O: Clone> Scheme<O> {
                 self.signature().is_below(own, other) == signature.is_below(new, its)
                     && self.signature().is_below(other, own) == signature.is_below(its, new)
             });
-            if (own.parameters(), own.fixity()) != (new.parameters(), new.fixity()) || !keeps_order {
+            let is_alike = (own.parameters(), own.fixity(), own.is_class())
+                == (new.parameters(), new.fixity(), new.is_class())
+                && self.signature().supertypes_as_written(own) == signature.supertypes_as_written(new);
+            if !is_alike || !keeps_order {
                 return Err(differs().into());
             }
             pairs.insert(own, new);

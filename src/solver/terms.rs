@@ -79,7 +79,10 @@ impl<O: Clone> Solver<O> {
             self.nodes.push(node);
         }
         self.engine.meter.earn(1);
-        let term = self.engine.apply(id, &self.nodes, origin);
+        let term = match self.signature().symbol_at(id).is_class() {
+            true => self.apply_class(id, origin)?,
+            false => self.engine.apply(id, &self.nodes, origin),
+        };
         Ok(self.eras.handle(term))
     }
 
@@ -113,7 +116,7 @@ impl<O: Clone> Solver<O> {
 
     #[inline]
     pub(super) fn resolve(&self, symbol: &impl AsSymbol) -> Result<&Symbol, Misuse> {
-        if symbol.is_name() && self.signature().named(symbol.spelling()).len() > 1 {
+        if symbol.is_name() && self.signature().is_ambiguous(symbol.spelling()) {
             return Err(Misuse::AmbiguousSymbol(symbol.spelling().to_owned()));
         }
         symbol.find(self.signature()).ok_or_else(|| Misuse::UnknownSymbol(symbol.spelling().to_owned()))

@@ -4,7 +4,7 @@ use std::borrow::Borrow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::signature::{Constructor, KindDeclaration, Parameter, Sort, Variance};
+use crate::signature::{Class, Constructor, KindDeclaration, Parameter, Sort, Variance};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -37,6 +37,16 @@ pub(super) struct SymbolEntry<Name> {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+pub(super) struct ClassEntry<Name> {
+    pub(super) name: Name,
+    #[serde(default)]
+    parameters: Vec<ParameterEntry>,
+    #[serde(default)]
+    extends: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct ParameterEntry {
     name: String,
     variance: Variance,
@@ -55,16 +65,10 @@ pub(super) struct AliasEntry<Name> {
 
 impl From<&Constructor> for SymbolEntry<String> {
     fn from(constructor: &Constructor) -> Self {
-        let parameter = |it: &Parameter| ParameterEntry {
-            name: it.name().to_owned(),
-            variance: it.variance(),
-            kind: it.kind().map(str::to_owned),
-            sort: Some(it.sort()),
-        };
         Self {
             name: constructor.name.to_string(),
             kind: constructor.kind.as_deref().map(str::to_owned),
-            parameters: constructor.parameters.iter().map(parameter).collect(),
+            parameters: constructor.parameters.iter().map(ParameterEntry::from).collect(),
             below: constructor.below.iter().map(ToString::to_string).collect(),
             above: constructor.above.iter().map(ToString::to_string).collect(),
             prefix: constructor.prefix,
@@ -99,5 +103,34 @@ impl<Name: Borrow<str>> SymbolEntry<Name> {
         let symbol = self.below.iter().fold(symbol, |it, upper| it.below(upper));
         let symbol = self.above.iter().fold(symbol, |it, lower| it.above(lower));
         if self.prefix { symbol.prefix() } else { symbol }
+    }
+}
+
+impl From<&Parameter> for ParameterEntry {
+    fn from(parameter: &Parameter) -> Self {
+        Self {
+            name: parameter.name().to_owned(),
+            variance: parameter.variance(),
+            kind: parameter.kind().map(str::to_owned),
+            sort: Some(parameter.sort()),
+        }
+    }
+}
+
+impl From<&Class> for ClassEntry<String> {
+    fn from(class: &Class) -> Self {
+        Self {
+            name: class.name.to_string(),
+            parameters: class.parameters.iter().map(ParameterEntry::from).collect(),
+            extends: class.extends.iter().map(ToString::to_string).collect(),
+        }
+    }
+}
+
+impl<Name: Borrow<str>> ClassEntry<Name> {
+    pub(super) fn declaration(&self) -> Class {
+        let class = Class::new(self.name.borrow());
+        let class = self.parameters.iter().map(ParameterEntry::declaration).fold(class, Class::parameter);
+        self.extends.iter().fold(class, |class, supertype| class.extends(supertype))
     }
 }

@@ -11,12 +11,12 @@ use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::LoadError;
-use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry};
+use super::declarations::{AliasEntry, Base, ClassEntry, KindEntry, SymbolEntry};
 use super::syntax::SyntaxEntry;
 use super::version::Version;
 use crate::index::Id;
 use crate::limits::{Limits, Meter};
-use crate::signature::{Declarations, Signature, SignatureError, Step, SymbolId};
+use crate::signature::{Declarations, Declared, Signature, SignatureError, Step, SymbolId};
 
 /// Each template and operator copies the table of those before it.
 const MOST_TEMPLATES_AND_OPERATORS: usize = 8192;
@@ -63,6 +63,8 @@ struct StepEntry {
 #[serde(rename_all = "snake_case")]
 enum Declares {
     Symbols(SymbolsEntry),
+    ClassRows,
+    Class(ClassEntry<String>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -74,9 +76,14 @@ struct SymbolsEntry {
 
 impl From<&Step> for Declares {
     fn from(step: &Step) -> Self {
-        let Declarations { kinds, symbols } = &*step.declarations;
-        let kinds = kinds.iter().map(KindEntry::from).collect();
-        Self::Symbols(SymbolsEntry { kinds, symbols: symbols.iter().map(SymbolEntry::from).collect() })
+        match &*step.declared {
+            Declared::Symbols(Declarations { kinds, symbols }) => Self::Symbols(SymbolsEntry {
+                kinds: kinds.iter().map(KindEntry::from).collect(),
+                symbols: symbols.iter().map(SymbolEntry::from).collect(),
+            }),
+            Declared::ClassRows => Self::ClassRows,
+            Declared::Class(class) => Self::Class(class.into()),
+        }
     }
 }
 
@@ -134,14 +141,16 @@ impl StoredSignature {
             check_cancel()?;
             let bases = firsts.last().copied().into_iter().collect();
             firsts.push(SymbolId::new(signature.symbols().len()));
-            signature = signature.with_step(bases, declarations)?;
+            signature = signature.with_step(bases, Declared::Symbols(declarations))?;
         }
         for StepEntry { bases, declares } in &additions.steps {
             check_cancel()?;
             let bases = earlier_steps(&firsts, bases)?;
             firsts.push(SymbolId::new(signature.symbols().len()));
             signature = match declares {
-                Declares::Symbols(entry) => signature.with_step(bases, entry.declarations())?,
+                Declares::Symbols(entry) => signature.with_step(bases, Declared::Symbols(entry.declarations()))?,
+                Declares::ClassRows => signature.with_step(bases, Declared::ClassRows)?,
+                Declares::Class(entry) => signature.with_class(bases, &entry.declaration())?,
             };
         }
         Ok(additions.syntax.declare(signature.extend().build()?, aliases)?)

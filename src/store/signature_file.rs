@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use super::declarations::{AliasEntry, Base, KindEntry, SymbolEntry};
+use super::declarations::{AliasEntry, Base, ClassEntry, KindEntry, SymbolEntry};
 use super::syntax::{FieldsEntry, SyntaxEntry, TemplateEntry};
 use super::version::Version;
 use crate::signature::{Part, Signature, SignatureError};
@@ -31,6 +31,8 @@ struct File {
     kind: Vec<KindEntry<Spanned<String>>>,
     #[serde(default)]
     symbol: Vec<SymbolEntry<Spanned<String>>>,
+    #[serde(default)]
+    class: Vec<ClassEntry<Spanned<String>>>,
     #[serde(default)]
     alias: Vec<AliasEntry<Spanned<String>>>,
     #[serde(default)]
@@ -65,7 +67,11 @@ impl File {
         };
         let kinds = self.kind.iter().flat_map(|kind| [&kind.name, &kind.bottom, &kind.top]);
         let names: Vec<_> = kinds.chain(self.symbol.iter().map(|it| &it.name)).collect();
-        let signature = self.declare_symbols().map_err(|error| locate(error, &names))?;
+        let mut signature = self.declare_symbols().map_err(|error| locate(error, &names))?;
+        for class in &self.class {
+            signature =
+                signature.with_classes([class.declaration()]).map_err(|error| (error, Some(class.name.span())))?;
+        }
         let syntax = SyntaxEntry { fields: self.fields, templates: self.template, operators: self.operator };
         let mut names: Vec<_> = syntax.fields.iter().map(|it| &it.kind).collect();
         names.extend(self.alias.iter().chain(&syntax.operators).map(|it| &it.name));

@@ -15,7 +15,6 @@ mod world;
 
 use crate::limits::{Limit, Limits, Meter};
 use crate::model::{Ground, Node};
-use crate::notation::Style;
 use crate::scheme::{Scheme, Tree};
 use crate::solver::fitting::larger;
 use crate::solver::{Error, Misuse};
@@ -74,7 +73,7 @@ impl<O> Scheme<O> {
     /// The normal form as terms and variables, which is what the search reads.
     fn to_compare(&self, meter: &mut Meter) -> Result<Tree, Limit> {
         meter.earn(self.0.normal.graph.weight() / 16);
-        self.tree_under(Style::Constraints, meter)
+        self.tree_without_classes(meter)
     }
 
     /// Whether `ground` is a type of this scheme: it is above one of its instances.

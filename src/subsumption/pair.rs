@@ -1,5 +1,7 @@
 //! The comparison of two trees: searches with longer and longer memory, each for a proof and then for a witness.
 
+use std::borrow::Cow;
+
 use super::Subsumption;
 use super::search::{Goal, SPARE_LABELS, Search};
 use super::system::{Labels, System};
@@ -21,7 +23,8 @@ const MOST_FAILURES: usize = 24;
 
 /// A scheme that may be the more general, and one that may be the more specific. Both are satisfiable.
 pub(crate) struct Pair<'p> {
-    trees: [&'p Tree; 2],
+    /// Without classes.
+    trees: [Cow<'p, Tree>; 2],
     labels: Labels,
     general: System,
     worlds: Worlds<'p>,
@@ -29,14 +32,15 @@ pub(crate) struct Pair<'p> {
 
 impl<'p> Pair<'p> {
     pub(crate) fn new<O>(general: &'p Tree, specific: &'p Tree, meter: &'p mut Meter) -> Result<Self, Error<O>> {
-        let (trees, signature) = ([general, specific], larger(&general.signature, &specific.signature)?);
+        let signature = larger(&general.signature, &specific.signature)?;
+        let trees = [general.without_classes(meter)?, specific.without_classes(meter)?];
         let mut labels: Labels = trees.iter().flat_map(|it| &it.terms.fields).map(|(label, _)| label.clone()).collect();
         let count = labels.len() + SPARE_LABELS;
         let mut spare = ["x", "y", "z"].map(String::from).into_iter().chain((1..).map(|number| format!("x{number}")));
         while let Some(name) = spare.next().filter(|_| labels.len() < count) {
             labels.insert(Label::from(name.as_str()));
         }
-        let [general, specific] = trees.map(|tree| System::new(tree, signature, &labels));
+        let [general, specific] = trees.each_ref().map(|tree| System::new(tree, signature, &labels));
         meter.earn(general.len() + specific.len());
         Ok(Self { trees, labels, general, worlds: Worlds::new(specific, count, meter)? })
     }
@@ -78,18 +82,20 @@ impl<'p> Pair<'p> {
     }
 
     fn refute(&mut self, memory: usize) -> Result<Option<Ground>, Limit> {
-        let (kind, signature, [general, specific]) = (self.kind(), &self.general.signature, self.trees);
+        let (kind, signature, [general, specific]) = (self.kind(), &self.general.signature, &self.trees);
         let mut search = Search::new(&self.general, &mut self.worlds, kind, Goal::Refute, memory)?;
         for _ in 0..MOST_FAILURES {
             let Some(failure) = search.next_failure()? else { break };
             for symbol in witness::symbols(signature, &search.agenda, failure) {
                 let candidate =
                     witness::instance(search.worlds, &search.agenda, (&self.labels, kind), failure, symbol)?;
-                if let Some(candidate) = candidate
-                    && !contains(signature, general, &candidate, search.worlds.meter)?
-                    && contains(signature, specific, &candidate, search.worlds.meter)?
-                {
-                    return Ok(Some(candidate));
+                let Some(candidate) = candidate else { continue };
+                for candidate in candidate.with_whole_classes().into_iter().chain([candidate]) {
+                    if !contains(signature, general, &candidate, search.worlds.meter)?
+                        && contains(signature, specific, &candidate, search.worlds.meter)?
+                    {
+                        return Ok(Some(candidate));
+                    }
                 }
             }
         }
@@ -102,7 +108,7 @@ pub(super) fn contains(signature: &Signature, tree: &Tree, ground: &Ground, mete
     let (mut closed, mut solver) = (tree.clone(), Solver::with_limits(signature, meter.remainder()));
     closed.terms.vars.values_mut().iter_mut().for_each(|variable| variable.name = VarName::Numbered(0));
     let outcome = solver.instantiate_tree(&closed, &[], ()).and_then(|instance| {
-        let upper = solver.instantiate_tree(&ground.to_tree(), &[], ())?;
+        let upper = solver.instantiate_tree(&ground.spelled(), &[], ())?;
         solver.subtype(instance, upper, ())
     });
     meter.spend(solver.steps() as usize)?;

@@ -44,7 +44,7 @@ pub fn ground(dice: &mut Gen, signature: &Signature, kind: &Kind) -> Ground {
 }
 
 fn symbols_of(signature: &Signature, kind: KindId) -> impl Iterator<Item = &Symbol> {
-    signature.symbols().filter(move |symbol| symbol.kind_id() == kind)
+    signature.symbols().filter(move |symbol| symbol.kind_id() == kind && !symbol.is_class())
 }
 
 fn any_label(dice: &mut Gen) -> Label {

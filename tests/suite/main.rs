@@ -4,6 +4,8 @@
 mod all_errors;
 #[cfg(feature = "cli")]
 mod cases;
+mod class_law;
+mod classes;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(feature = "cli")]

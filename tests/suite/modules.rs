@@ -91,7 +91,7 @@ fn a_conflict_names_both_declarations() {
     let alias = |body| Signature::standard().with_alias("Point", &[], body).unwrap();
     assert!(conflict(&alias("int"), &point).contains("in the first as an alias, and as a symbol of kind `N`"));
     assert!(conflict(&point, &alias("int")).contains("below `int`, and as an alias in the second"));
-    assert!(conflict(&alias("int"), &alias("bool")).contains("`Point` is declared in the first as an alias"));
+    assert!(conflict(&alias("int"), &alias("bool")).ends_with("each has its own `Point`, which is an alias in both"));
     let [nil, empty] = ["nil", "empty"].map(|name| with(Constructor::new(name).below("list")));
     assert!(conflict(&nil, &empty).contains("`list` is the join of `nil` and `empty`"));
     let apart = Signature::builder().kind("K", "bot", "top").build().unwrap();

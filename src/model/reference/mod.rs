@@ -55,7 +55,9 @@ impl ReferenceSolver {
 
     /// Like [`new`](Self::new), with rows expanded over `more` labels too.
     pub(crate) fn over<'l>(tree: &'l Tree, more: impl IntoIterator<Item = &'l Label>) -> Self {
-        let mut labels: Vec<Label> = tree.terms.fields.iter().map(|(label, _)| label).chain(more).cloned().collect();
+        let tree = &*tree.without_classes_unmetered();
+        let mut labels: Vec<Label> = more.into_iter().cloned().collect();
+        labels.extend(tree.terms.fields.iter().map(|(label, _)| label.clone()));
         labels.sort_unstable();
         labels.dedup();
         let (width, mut closure) = (labels.len() + SPARE_LABELS, Closure::new(&tree.signature));

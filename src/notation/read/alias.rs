@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::notation::polarities::polarities;
 use crate::scheme::Tree;
+use crate::scheme::polarities::polarities;
 use crate::signature::syntax::Operator;
 use crate::signature::template::is_visible_and_no_quote;
 use crate::signature::terms::{Alias, TermData, TermId, VarId, VarName};
-use crate::signature::{KEYWORDS, Signature, SignatureError, is_identifier};
+use crate::signature::{KEYWORDS, Signature, SignatureError, is_identifier, is_name};
 
 /// Signs of the grammar, which no operator may be called.
 const SIGNS: [&str; 17] = ["->", "→", "*", "×", "<=", "≤", "|", "∨", "&", "∧", "?", "!", "=", ">", ">=", "-", "+"];
@@ -35,7 +35,7 @@ impl Signature {
     /// other variable, besides those that `as` binds.
     pub fn with_alias(&self, name: &str, parameters: &[&str], body: &str) -> Result<Self, SignatureError> {
         let refuse = |cause: &str| SignatureError::new([name], format!("alias `{}` {cause}", name.escape_debug()));
-        if !is_identifier(name) || KEYWORDS.contains(&name) {
+        if !is_name(name) || KEYWORDS.contains(&name) {
             return Err(refuse("needs a name that is an identifier and not a keyword"));
         } else if self.has_name(name) {
             return Err(refuse("has the name of a symbol or of another alias"));

@@ -119,6 +119,25 @@ fn is_sign(character: char, signature: &Signature, notation: Notation) -> bool {
             .any(|it| (0..it.parts.len()).any(|at| it.literal(at).is_some_and(|it| it.contains(character))))
 }
 
+/// The bytes of the longest qualified name at the start of `text` that is declared, or 0. Where a dot can mean nothing
+/// else, it makes a name even if that is not declared, so that the error names all of it.
+fn qualified_length(text: &str, signature: &Signature) -> usize {
+    let is_name_anyway = !is_sign('.', signature, Notation::Standard);
+    let mut end = identifier_length(text);
+    let mut longest = 0;
+    while let Some(separator) = [".", "::"].into_iter().find(|it| text[end..].starts_with(it)) {
+        let next = identifier_length(&text[end + separator.len()..]);
+        let continues_name = is_name_anyway && separator == ".";
+        end += separator.len() + next;
+        if next == 0 || !continues_name && end > signature.longest_name() {
+            break;
+        } else if continues_name || signature.has_name(&text[..end]) {
+            longest = end;
+        }
+    }
+    longest
+}
+
 /// All the tokens of `text`, ending with [`Token::End`].
 pub(super) fn tokens(
     text: &str,
@@ -132,7 +151,13 @@ pub(super) fn tokens(
     let (mut tokens, mut depth, mut end) = (Vec::new(), 0_usize, 0);
     let are_operator =
         notation == Notation::Plain && signature.syntax().operators.keys().any(|name| name.contains("//"));
-    for (token, range) in Token::lexer_with_extras(text, Slashes { are_operator }).spanned() {
+    let mut lexer = Token::lexer_with_extras(text, Slashes { are_operator });
+    while let Some(token) = lexer.next() {
+        if token == Ok(Token::Word) && lexer.remainder().starts_with(['.', ':']) {
+            let length = qualified_length(&text[lexer.span().start..], signature);
+            lexer.bump(length.saturating_sub(lexer.span().len()));
+        }
+        let range = lexer.span();
         let token = token.or_else(|()| {
             let are_signs = |rest: &str| rest.chars().all(|it| is_sign(it, signature, notation));
             text.get(range.clone()).filter(|it| are_signs(it)).map(|_| Token::Sign).ok_or(())

@@ -1,6 +1,7 @@
 //! Reading a scheme: tokens, grammar, names, then kinds, sorts, guards and the places of joins and meets.
 
 mod alias;
+mod class;
 mod draft;
 mod error;
 mod lexer;
@@ -12,9 +13,9 @@ mod templates;
 
 use super::kinds::{Conflict, Kinds, Occurrence};
 use super::plain::Role;
-use super::polarities::polarities;
 use crate::index::{Arena, Run, Table};
 use crate::limits::{Limits, Meter};
+use crate::scheme::polarities::polarities;
 use crate::scheme::{Notation, Span, Tree};
 use crate::signature::terms::{TermData, TermId};
 use crate::signature::{Fixity, KindId, Signature, Symbol, explain_guard};
@@ -181,7 +182,7 @@ fn check_polarities(tree: &Tree) -> Result<(), ParseError> {
             TermData::Join(_) if occurs.negative => {
                 "a join `|` may stand only where a type is produced, and here one is consumed"
             }
-            TermData::Meet(_) if occurs.positive => {
+            TermData::Meet(_) if occurs.positive && tree.meet_of_classes(term).is_none() => {
                 "a meet `&` may stand only where a type is consumed, and here one is produced"
             }
             _ => continue,

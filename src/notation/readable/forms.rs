@@ -129,13 +129,14 @@ impl Forms {
         self.all[form].children.of(&self.children)
     }
 
-    /// Whether the text is so short that nothing in it is named, and has no alias or halves to compare.
+    /// Whether the text is so short that nothing in it is named, and has no alias, class or halves to compare.
     fn is_too_plain_to_share(&self, signature: &Signature, graph: &Graph) -> bool {
         let has_halves =
             |symbol: SymbolId| signature.slots(symbol).len() > signature.symbol_at(symbol).parameters().len();
         let bounds = graph.states.ids().filter(|&state| graph.is_linked(state)).map(|state| self.of_bound[state]);
         let mut tops = graph.roots.iter().map(|root| self.of_state[root.state]).chain(bounds);
         signature.aliases().len() == 0
+            && signature.class_rows().is_none()
             && graph.conditionals.is_empty()
             && !graph.bounds.iter().any(|bound| has_halves(bound.symbol))
             && tops.try_fold(2 * LARGEST_REPEATED, |room, top| self.room_after(top, room)).is_some()

@@ -5,6 +5,7 @@
 
 mod aliases;
 mod bicliques;
+mod classes;
 mod emit;
 mod forms;
 mod sharing;
@@ -17,6 +18,7 @@ use crate::limits::{Limit, Limits, Meter};
 use crate::scheme::graph::{Conditional, Graph, Root};
 use crate::scheme::simplified::NormalForm;
 use crate::scheme::{Notation, Polarity, Scheme, Tree};
+use crate::signature::ClassRows;
 use crate::simplify::implied::Implication;
 use crate::simplify::order;
 use crate::simplify::rebuild::Rebuilder;
@@ -61,7 +63,16 @@ impl<O> Scheme<O> {
     }
 
     pub(crate) fn tree_under(&self, style: Style, meter: &mut Meter) -> Result<Tree, Limit> {
-        self.planned(style, meter, |plan, roots, meter| {
+        self.whole_tree(style, self.signature().class_rows(), meter)
+    }
+
+    /// The constraint style, with each class as the row of markers that it stands for.
+    pub(crate) fn tree_without_classes(&self, meter: &mut Meter) -> Result<Tree, Limit> {
+        self.whole_tree(Style::Constraints, None, meter)
+    }
+
+    fn whole_tree(&self, style: Style, classes: Option<ClassRows>, meter: &mut Meter) -> Result<Tree, Limit> {
+        self.planned(style, classes, meter, |plan, roots, meter| {
             let tree = plan.emit(roots, true, &mut Names::default());
             meter.spend(tree.terms.data.len())?;
             Ok(tree)
@@ -71,7 +82,7 @@ impl<O> Scheme<O> {
     /// A tree for each root, with the constraints that bear on it. A variable has the same name in all.
     pub(crate) fn trees(&self, style: Style, meter: &mut Meter) -> Result<Vec<Tree>, Limit> {
         let mut names = Names::kept();
-        self.planned(style, meter, |plan, roots, meter| {
+        self.planned(style, self.signature().class_rows(), meter, |plan, roots, meter| {
             let tree = |root| meter.spend(0).map(|()| plan.emit(root, false, &mut names));
             roots.chunks(1).map(tree).collect()
         })
@@ -80,6 +91,7 @@ impl<O> Scheme<O> {
     fn planned<T>(
         &self,
         style: Style,
+        classes: Option<ClassRows>,
         meter: &mut Meter,
         emit: impl FnOnce(Plan<'_>, &[Root], &mut Meter) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
@@ -100,6 +112,9 @@ impl<O> Scheme<O> {
         let writable = graph.with_writable_bounds(signature);
         let graph = writable.as_ref().unwrap_or(graph);
         let mut forms = Forms::new(signature, graph, variables);
+        if let Some(rows) = classes {
+            classes::fold(signature, rows, graph, labels, &mut forms);
+        }
         if signature.aliases().len() > 0 {
             aliases::abbreviate(signature, graph, labels, &mut forms);
         }

@@ -7,9 +7,9 @@ use crate::signature::terms::{ConstraintData, TermData, TermId, Terms};
 
 /// The polarities that a term has. An invariant argument has both.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Polarities {
-    pub(super) positive: bool,
-    pub(super) negative: bool,
+pub(crate) struct Polarities {
+    pub(crate) positive: bool,
+    pub(crate) negative: bool,
 }
 
 impl From<Polarity> for Polarities {
@@ -18,18 +18,18 @@ impl From<Polarity> for Polarities {
     }
 }
 
-pub(super) fn polarities(tree: &Tree) -> Arena<TermId, Polarities> {
+pub(crate) fn polarities(tree: &Tree) -> Arena<TermId, Polarities> {
     spread(&tree.signature, &tree.terms, tree.roots.iter().copied().chain(tree.constraints.iter().flat_map(sides)))
 }
 
 /// The terms of a constraint, each with its polarity.
-pub(super) fn sides(constraint: &ConstraintData) -> impl Iterator<Item = (TermId, Polarity)> + use<> {
+pub(crate) fn sides(constraint: &ConstraintData) -> impl Iterator<Item = (TermId, Polarity)> + use<> {
     let subject = constraint.guard.map(|(_, subject)| (subject, Polarity::Positive));
     subject.into_iter().chain([(constraint.lower, Polarity::Positive), (constraint.upper, Polarity::Negative)])
 }
 
 /// The polarities that `starts` give to themselves and their subterms.
-pub(super) fn spread(
+pub(crate) fn spread(
     signature: &Signature,
     terms: &Terms,
     starts: impl Iterator<Item = (TermId, Polarity)>,
