@@ -55,7 +55,7 @@ fn fields(dice: &mut Gen, signature: &Signature, kind: &Kind) -> Option<Fields> 
 fn operator(dice: &mut Gen, signature: &Signature, kind: &Kind) -> Option<String> {
     let primes = signature.primes_of(kind);
     let [first, second] = [dice.pick(&primes)?, dice.pick(&primes)?];
-    let mut body = format!("('o :: {kind}) where {first} <= ('r :: {kind}) ? 'l <= 'o");
+    let mut body = format!("'o where {first} <= ('r :: {kind}) ? ('l :: {kind}) <= 'o");
     if let [Some(upper), Some(lower)] = [(); 2].map(|()| dice.pick(with_arity(signature, kind, 1)))
         && dice.chance(70)
     {

@@ -125,11 +125,10 @@ impl<'t> Plan<'t> {
             *counts.entry(var).or_default() += 1;
         }
         let tested: FxHashSet<VarId> = bounds.iter().filter_map(|bound| self.variable(bound.guard?.1)).collect();
-        let is_lifted = self.lifted();
         for (var, count) in counts {
             let (produced, consumed): (Vec<TermId>, Vec<TermId>) =
                 mentions.of[var].iter().partition(|&&term| mentions.polarities[term].positive);
-            let is_no_place = |&term: &TermId| mentions.polarities[term].negative || is_lifted[term];
+            let is_no_place = |&term: &TermId| mentions.polarities[term].negative;
             if !mentions.is_free[var]
                 || tested.contains(&var)
                 || produced.is_empty()
@@ -149,23 +148,6 @@ impl<'t> Plan<'t> {
                 None => self.after_where.push(bound),
             }
         }
-    }
-
-    /// Whether each term is part of a plain term that `all` makes a row, so that a `..` may come to stand before it.
-    fn lifted(&self) -> Arena<TermId, bool> {
-        let terms = &self.tree.terms;
-        let mut is_lifted: Arena<TermId, bool> = terms.data.ids().map(|_| false).collect();
-        for (term, &data) in terms.data.iter().rev() {
-            let passes = match data {
-                TermData::Uniform(_) => true,
-                TermData::Apply(symbol, _) => is_lifted[term] && self.tree.signature.symbol_at(symbol).lifts(),
-                _ => is_lifted[term],
-            };
-            for child in terms.children(term) {
-                is_lifted[child] |= passes;
-            }
-        }
-        is_lifted
     }
 
     /// The members of a join or a meet that are written.
@@ -206,22 +188,6 @@ impl<'t> Plan<'t> {
         matches!(self.tree.terms.data[term], TermData::Apply(symbol, _) if symbol == signature.top_of(Id::new(0)))
             && !self.is_produced(term)
             && !signature.has_name("_")
-    }
-
-    /// Whether a `..` before `term` would mark a variable, and only variables that are rows.
-    pub(super) fn has_only_row_variables(&self, term: TermId) -> bool {
-        let terms = &self.tree.terms;
-        let mut pending = vec![term];
-        let mut has_variable = false;
-        while let Some(term) = pending.pop() {
-            match terms.data[term] {
-                TermData::Var(var) | TermData::Named(_, var) if terms.vars[var].sort == Sort::Plain => return false,
-                TermData::Var(_) | TermData::Named(..) => has_variable = true,
-                TermData::Apply(..) | TermData::Alias(..) | TermData::Row(..) => {}
-                _ => pending.extend(self.members(term)),
-            }
-        }
-        has_variable
     }
 }
 

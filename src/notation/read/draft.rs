@@ -53,6 +53,8 @@ pub(super) struct Draft<'a> {
     pub(super) results: Table<TermId, Dependents>,
     /// The `all` before each alias that does not lift. It stays only where a row is needed.
     pub(super) tentative: FxHashSet<TermId>,
+    /// The terms that a `..` has been passed through.
+    marked: FxHashSet<TermId>,
     pub(super) signature: &'a Signature,
     variables: IndexMap<&'a str, VarId, FxBuildHasher>,
 }
@@ -67,6 +69,7 @@ impl<'a> Draft<'a> {
             bare_tags: Vec::new(),
             results: Table::default(),
             tentative: FxHashSet::default(),
+            marked: FxHashSet::default(),
             meter,
             error: None,
             guards: Vec::new(),
@@ -177,30 +180,27 @@ impl<'a> Draft<'a> {
         result
     }
 
-    /// Makes rows of the variables that `..` stands before. Inside an operand, a conditional or a named type, those
-    /// are only the results of other operators and conditionals.
+    /// Makes rows of the variables that `..` stands before: those of `term` that are under no symbol and in no guard.
     pub(super) fn mark_as_row(&mut self, term: TermId) {
         let terms = &mut self.tree.terms;
-        let mut pending = vec![(term, true)];
-        while let Some((term, marks_names)) = pending.pop() {
-            if let Some(dependents) = self.results.get_mut(&term) {
-                let Dependents { variables, operands } = std::mem::take(dependents);
-                for var in variables {
-                    terms.vars[var].sort = Sort::Row;
-                }
-                pending.extend(operands.into_iter().map(|operand| (operand, false)));
-                continue;
-            }
+        let mut pending = vec![term];
+        while let Some(term) = pending.pop() {
             let data = terms.data[term];
-            if let (TermData::Var(var) | TermData::Named(_, var), true) = (data, marks_names) {
+            let variables = match (self.results.get_mut(&term).map(std::mem::take), data) {
+                (Some(Dependents { variables, operands }), _) => {
+                    pending.extend(operands);
+                    variables
+                }
+                (None, TermData::Var(var) | TermData::Named(_, var)) => vec![var],
+                (None, _) => Vec::new(),
+            };
+            for var in variables {
                 terms.vars[var].sort = Sort::Row;
             }
-            match data {
-                TermData::Named(inner, _) => pending.push((inner, false)),
-                TermData::Join(_) | TermData::Meet(_) | TermData::Kinded(..) => {
-                    pending.extend(terms.children(term).map(|child| (child, marks_names)));
-                }
-                _ => {}
+            let is_transparent =
+                matches!(data, TermData::Named(..) | TermData::Join(_) | TermData::Meet(_) | TermData::Kinded(..));
+            if is_transparent && self.marked.insert(term) {
+                pending.extend(terms.children(term));
             }
         }
     }

@@ -52,8 +52,11 @@ impl Parser<'_> {
             let is_rest = self.ahead(0) == Token::Word && self.spelling() == "_";
             let label = self.label()?;
             let (_, label_at) = self.take();
+            let is_uniform = is_rest && self.at_text("=");
             let field = self.field(is_absent, at)?;
-            if is_rest {
+            if is_uniform {
+                break self.draft.add(TermData::Uniform(field), self.since(at));
+            } else if is_rest {
                 break field;
             }
             fields.push((label, field, label_at));

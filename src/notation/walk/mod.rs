@@ -53,6 +53,8 @@ enum Phrase<'t> {
     Entries(TermId),
     /// Plain only: `(..t)`.
     Marked(TermId),
+    /// Plain only: `(_ = t)`, which keeps a `..` before it from a plain variable.
+    Unmarked(TermId),
     /// Plain only: the guarded lower bounds of a variable, in its place.
     InPlace(VarId),
 }
@@ -190,7 +192,8 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
 
     fn level(&self, phrase: Phrase<'t>) -> Level {
         match phrase {
-            Phrase::Variable(_) | Phrase::Kinded(..) | Phrase::Wildcard | Phrase::Marked(_) => Level::Atom,
+            Phrase::Variable(_) | Phrase::Kinded(..) | Phrase::Wildcard => Level::Atom,
+            Phrase::Marked(_) | Phrase::Unmarked(_) => Level::Atom,
             Phrase::Apply(_, []) | Phrase::Alias(_, []) => Level::Atom,
             Phrase::Apply(symbol, _) => match symbol.fixity() {
                 Fixity::Postfix => Level::Postfix,
@@ -298,6 +301,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             Phrase::Wildcard => self.put([Piece::Sign("_")]),
             Phrase::Entries(row) => self.entries(row, plain::Delimiter::Parentheses),
             Phrase::Marked(term) => self.marked(|walk| walk.marked_term(term, Level::Named, Marks::All)),
+            Phrase::Unmarked(term) => self.bracketed("(", ")", |walk| walk.uniform(term)),
             Phrase::InPlace(var) => self.in_place(var, marks),
         }
     }
@@ -306,7 +310,6 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         if marks == Marks::All {
             self.marked.insert(var);
         }
-        let marks = marks.beyond_names();
         let is_chain = matches!(self.level(self.phrase(inner, marks)), Level::Arrow | Level::Star);
         self.marked_term(inner, if is_chain { Level::Atom } else { Level::Join }, marks);
         self.put([Piece::Space, Piece::Keyword("as"), Piece::Space]);

@@ -6,20 +6,11 @@ use crate::notation::plain::{Bound, InPlace, Lower, Plan, Role, Use};
 use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Sort, SymbolId};
 
-/// Which variables the reader takes for rows at a place, because a `..` stands before it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// Whether a `..` stands before a place, with no symbol in between. The reader takes a variable there for a row.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Marks {
     None,
-    /// Those that stand for a conditional or an operator.
-    Unnamed,
     All,
-}
-
-impl Marks {
-    /// The marks inside an operand, a conditional or a named type.
-    pub(super) fn beyond_names(self) -> Self {
-        self.min(Self::Unnamed)
-    }
 }
 
 /// What is around a row. In parentheses a tag would look like a type, so each label is followed by a sign.
@@ -52,13 +43,16 @@ pub(super) fn level(in_place: &InPlace<'_>) -> Level {
 
 impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     pub(super) fn plain_phrase(&self, plan: &Plan<'t>, term: TermId, marks: Marks) -> Option<Phrase<'t>> {
-        let is_row = |var: VarId| self.tree.terms.vars[var].sort == Sort::Row && !self.is_unknown(var);
-        match self.tree.terms.data[term] {
-            TermData::Var(var) if self.is_place_of(var, term) => {
-                Some(if is_row(var) && marks == Marks::None { Phrase::Marked(term) } else { Phrase::InPlace(var) })
-            }
+        let terms = &self.tree.terms;
+        match terms.data[term] {
+            TermData::Var(var) if self.is_unknown(var) => None,
             TermData::Var(var) | TermData::Named(_, var) => {
-                (is_row(var) && marks != Marks::All && !self.marked.contains(&var)).then_some(Phrase::Marked(term))
+                let is_place = terms.data[term] == TermData::Var(var) && self.is_place_of(var, term);
+                match (terms.vars[var].sort, marks) {
+                    (Sort::Plain, Marks::All) => Some(Phrase::Unmarked(term)),
+                    (Sort::Row, Marks::None) if is_place || !self.marked.contains(&var) => Some(Phrase::Marked(term)),
+                    _ => is_place.then_some(Phrase::InPlace(var)),
+                }
             }
             TermData::Row(..) => Some(Phrase::Entries(term)),
             TermData::Apply(..) if plan.is_wildcard(term) => Some(Phrase::Wildcard),
@@ -102,7 +96,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     fn bound(&mut self, bound: &Bound<'t>) {
         let lower = |walk: &mut Self| match &bound.lower {
             Lower::Term(term) => walk.term(*term, Level::Named),
-            Lower::Operator(it) if it.sort == Sort::Row => walk.marked(|walk| walk.operator(it, Marks::Unnamed)),
+            Lower::Operator(it) if it.sort == Sort::Row => walk.marked(|walk| walk.operator(it, Marks::All)),
             Lower::Operator(it) => walk.operator(it, Marks::None),
         };
         self.inequation(lower, bound.upper);
@@ -132,25 +126,18 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     pub(super) fn in_place(&mut self, var: VarId, marks: Marks) {
         let Some(in_place) = self.in_place_of(var) else { return };
         self.placed.insert(var);
-        if in_place.is_named {
-            self.marked.insert(var);
-        }
+        self.marked.insert(var);
         self.put([Piece::Group]);
         if in_place.keeps_variable {
-            let is_unmarked = self.tree.terms.vars[var].sort == Sort::Row && !self.marked.contains(&var);
-            if is_unmarked && marks != Marks::All {
-                self.marked(|walk| walk.variable(var, Marks::All));
-            } else {
-                self.variable(var, marks);
-            }
+            self.variable(var, marks);
         }
         for (position, bound) in in_place.bounds.iter().enumerate() {
             if position > 0 || in_place.keeps_variable {
                 self.put([Piece::Line, Piece::Sign("|"), Piece::Space]);
             }
             match &bound.lower {
-                Lower::Term(term) => self.conditional(*term, bound, marks.beyond_names()),
-                Lower::Operator(operator) => self.operator(operator, marks.beyond_names()),
+                Lower::Term(term) => self.conditional(*term, bound, marks),
+                Lower::Operator(operator) => self.operator(operator, marks),
             }
         }
         self.put([Piece::Close]);
@@ -171,11 +158,14 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             guards.push(guard);
             body = inner;
         }
-        let is_bracket = self.opens_a_bracket(self.phrase(body, marks));
+        let phrase = self.phrase(body, marks);
+        let is_bracket =
+            self.level(phrase) != Level::Row && !(Level::Operator..Level::Prefix).contains(&self.level(phrase));
         let inside = |walk: &mut Self| {
             match walk.phrase(body, marks) {
                 Phrase::Entries(field) if walk.is_omitted(field) => walk.term(field, Level::Atom),
-                _ => walk.marked_term(body, Level::Row, marks),
+                Phrase::Entries(_) => walk.term(body, Level::Row),
+                _ => walk.marked_term(body, Level::Operator, marks),
             }
             for (position, &guard) in guards.iter().enumerate() {
                 let before = if position == 0 && !is_bracket { Piece::Line } else { Piece::Space };
@@ -318,14 +308,17 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
                 self.content(&entry);
                 self.others(&entry);
             }
-            _ if plan.has_only_row_variables(tail) => {
+            _ if plan.is_row(tail) => {
                 self.put([Piece::Sign("..")]);
                 self.marked_term(tail, Level::Named, Marks::All);
             }
-            _ => {
-                self.put([Piece::Sign("_"), Piece::Space, Piece::Sign("=")]);
-                self.after_a_sign(tail, Level::Named);
-            }
+            _ => self.uniform(tail),
         }
+    }
+
+    /// Writes the row that has the plain `field` at every label.
+    pub(super) fn uniform(&mut self, field: TermId) {
+        self.put([Piece::Sign("_"), Piece::Space, Piece::Sign("=")]);
+        self.after_a_sign(field, Level::Named);
     }
 }
