@@ -67,7 +67,7 @@ fn ascriptions_share_their_variables_within_the_item() {
         ("let f : 'a -> 'a = fun x -> (1 : 'a)", "annotation 1"),
         ("let f (r : {a: Pre int; 'r}) = (r : {'r})", "{a: Pre int; 'a} -> {a: Pre int; 'a}"),
         ("let f ((a, b) : int * top) = let (c : top) = a in (c, b)", "int * top -> top * top"),
-        ("let f = function Some (n : int) -> n | (other : top) -> 0", "[Some: 'a; Pre top] -> int where 'a <= Pre int"),
+        ("let f = function Some (n : int) -> n | (other : top) -> 0", "[Some: Pre int; Any] -> int"),
         ("let x = (true : int)", "clash true"),
         ("let x = (1 : int | bool)", "polarity int | bool"),
         ("let f (x : 'a) = (x : {'a})", "kind {'a}"),

@@ -90,6 +90,18 @@ fn rigid_variables_prove_only_what_is_true() {
     check(Law::Rigidity, 2000, &[(Event::Subsumes, 25.0), (Event::DoesNotSubsume, 25.0)]);
 }
 
+#[cfg(feature = "lang")]
+#[test]
+fn unknown_adds_no_error() {
+    check(Law::Unknown, 4000, &[(Event::Satisfiable, 25.0), (Event::Clashes, 25.0)]);
+}
+
+#[cfg(feature = "lang")]
+#[test]
+fn annotated_programs_do_not_go_wrong() {
+    check(Law::Annotations, 6000, &[(Event::Evaluates, 15.0), (Event::GoesWrong, 15.0)]);
+}
+
 /// Once its searches have run long, collection takes shortcuts. No generated scheme is large enough for that alone.
 #[test]
 fn shortcuts_keep_the_denotation() {
