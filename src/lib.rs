@@ -89,8 +89,8 @@ pub use signature::{
     SignatureBuilder, SignatureError, SignatureWarning, Sort, Symbol, Variance,
 };
 pub use solver::{
-    Canonical, Clash, Closed, Collected, Comparison, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver, Step,
-    Trigger, Widening, WrittenType,
+    Canonical, Clash, Closed, Collected, ComparedTypes, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver,
+    Step, Trigger, Widening, WrittenType,
 };
 #[cfg(feature = "serde")]
 pub use store::{Bundle, LoadError, StoredBundle, StoredScheme};
@@ -99,6 +99,10 @@ pub use subsumption::{AnnotationError, Subsumption};
 #[cfg(any(doc, doctest))]
 #[doc = include_str!("../docs/tutorial.md")]
 pub mod tutorial {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/errors.md")]
+mod errors {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

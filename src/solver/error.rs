@@ -113,7 +113,7 @@ pub struct Clash<O = ()> {
     pub(super) path: Vec<Step>,
     pub(super) flow: Vec<O>,
     pub(super) triggers: Vec<Trigger<O>>,
-    pub(super) types: Vec<Comparison>,
+    pub(super) types: Vec<ComparedTypes>,
 }
 
 impl<O> Clash<O> {
@@ -134,7 +134,7 @@ impl<O> Clash<O> {
 
     /// The types that were compared: one pair before each step of the [`path`](Self::path), and last the value and the
     /// demand. Before a step to a label they are rows.
-    pub fn types(&self) -> &[Comparison] {
+    pub fn types(&self) -> &[ComparedTypes] {
         &self.types
     }
 
@@ -152,7 +152,7 @@ impl<O> Clash<O> {
 /// Writes the innermost pair of types, as opposed to rows and fields, then where they stand and what they are part of.
 impl<O> fmt::Display for Clash<O> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let level = self.types.iter().rposition(Comparison::is_of_types).unwrap_or(self.path.len());
+        let level = self.types.iter().rposition(ComparedTypes::is_of_types).unwrap_or(self.path.len());
         let inner = &self.types[level];
         write!(formatter, "`{}` is not a subtype of `{}`", inner.found(), inner.expected())?;
         if let Some(step) = self.path[level..].iter().find(|step| !matches!(step, Step::Parameter(..))) {
@@ -180,9 +180,9 @@ impl<O: fmt::Debug> std::error::Error for Clash<O> {}
 /// They are what the solver knew at the clash, in the plain notation. A variable is written as the join or meet of its bounds, or by a name
 /// if it has none. A type of more than 200 terms or 12 levels is cut short, with variables for the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Comparison(Arc<[Tree; 2]>);
+pub struct ComparedTypes(Arc<[Tree; 2]>);
 
-impl Comparison {
+impl ComparedTypes {
     pub(super) fn new(found: Tree, expected: Tree) -> Self {
         Self(Arc::new([found, expected].map(|tree| tree.in_notation(Notation::Plain))))
     }
@@ -205,7 +205,7 @@ impl Comparison {
 
 /// Written as the texts of the type found and the type expected.
 #[cfg(feature = "serde")]
-impl serde::Serialize for Comparison {
+impl serde::Serialize for ComparedTypes {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         [self.found().to_string(), self.expected().to_string()].serialize(serializer)
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Clash, Comparison, Side, Solver, Step, Trigger, whole_types};
+use super::{Clash, ComparedTypes, Side, Solver, Step, Trigger, whole_types};
 use crate::closure::{ArrivalId, EdgeId, Ends, NodeId, Reason, Statement};
 use crate::scheme::Polarity;
 use crate::scheme::graph::LabelId;
@@ -35,7 +35,7 @@ impl<O: Clone> Solver<O> {
         }
         let comparison = |lower, upper, focus| {
             let found = whole_types::tree(engine, lower, Polarity::Positive, focus);
-            Comparison::new(found, whole_types::tree(engine, upper, Polarity::Negative, focus))
+            ComparedTypes::new(found, whole_types::tree(engine, upper, Polarity::Negative, focus))
         };
         let mut types = vec![comparison(compared.lower, compared.upper, None)];
         let mut focus = None;

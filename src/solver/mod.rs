@@ -27,7 +27,7 @@ use crate::scheme::simplified::Provenance;
 use crate::scheme::{Scheme, Ty};
 use crate::signature::{AsSymbol, Signature};
 use crate::simplify::Simplifier;
-pub use error::{Clash, Comparison, Error, Misuse, Side, Step, Trigger};
+pub use error::{Clash, ComparedTypes, Error, Misuse, Side, Step, Trigger};
 pub use passes::{Canonical, Closed, Collected, Minimal};
 pub use rigid::{Quantifier, WrittenType};
 pub use transaction::Snapshot;

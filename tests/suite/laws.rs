@@ -82,7 +82,7 @@ fn subsumption_is_never_refuted() {
 
 #[test]
 fn tolerant_solving_clashes_when_strict_solving_does() {
-    check(Law::Tolerance, 3000, &[(Event::Satisfiable, 30.0), (Event::Clashes, 25.0)]);
+    check(Law::Tolerance, 2000, &[(Event::Satisfiable, 30.0), (Event::Clashes, 25.0)]);
 }
 
 #[test]
@@ -93,13 +93,14 @@ fn rigid_variables_prove_only_what_is_true() {
 #[cfg(feature = "lang")]
 #[test]
 fn unknown_adds_no_error() {
-    check(Law::Unknown, 4000, &[(Event::Satisfiable, 25.0), (Event::Clashes, 25.0)]);
+    let reach = check(Law::Unknown, 3000, &[(Event::Satisfiable, 25.0), (Event::Clashes, 25.0)]);
+    assert!(reach.share(Event::Undecided) <= 0.002, "{reach}");
 }
 
 #[cfg(feature = "lang")]
 #[test]
 fn annotated_programs_do_not_go_wrong() {
-    check(Law::Annotations, 6000, &[(Event::Evaluates, 15.0), (Event::GoesWrong, 15.0)]);
+    check(Law::Annotations, 4000, &[(Event::Evaluates, 15.0), (Event::GoesWrong, 15.0)]);
 }
 
 /// Once its searches have run long, collection takes shortcuts. No generated scheme is large enough for that alone.

@@ -2,21 +2,19 @@
 
 use super::Inference;
 use super::origin::Origin;
-use crate::{Notation, Scheme, Style, Tree};
+use crate::{Notation, Scheme, Style, Tree, Widening};
 
-/// The characters of a type that a message quotes.
+/// About how many characters of a type a message quotes.
 const LONGEST_QUOTE: usize = 400;
 
 pub(super) fn quote(tree: &Tree) -> String {
-    let mut text = tree.clone().in_notation(Notation::Plain).to_string();
-    if let Some((cut, _)) = text.char_indices().nth(LONGEST_QUOTE) {
-        text.replace_range(cut.., "...");
-    }
-    text
+    tree.clone().in_notation(Notation::Plain).elided(LONGEST_QUOTE).to_string()
 }
 
 impl Inference<'_> {
+    /// The scheme widened, unless that is over the limits.
     pub(super) fn quote_scheme(&self, scheme: &Scheme<Origin>) -> String {
-        quote(&scheme.tree(Style::Plain))
+        let widened = scheme.widen(Widening::Always, self.solver.limits());
+        quote(&widened.as_ref().unwrap_or(scheme).tree(Style::Plain))
     }
 }

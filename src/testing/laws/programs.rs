@@ -82,7 +82,9 @@ fn unknown(expression: &Expression, trial: &mut Trial) -> Verdict {
     }
     ensure!(infer(expression)?.is_ok() == before.is_empty(), "the errors {before:?} differ from the strict verdict");
     trial.note(if before.is_empty() { Event::Satisfiable } else { Event::Clashes }, true);
-    ensure!(after.len() <= before.len(), "it has the errors {before:?}, but `{replaced}` has {after:?}");
+    // In a wrong program the part may have hidden a fault, by meeting its demand with another to `bot`.
+    trial.note(Event::Undecided, after.len() > before.len());
+    ensure!(after.is_empty() || !before.is_empty(), "it is accepted, but `{replaced}` has the errors {after:?}");
     Ok(())
 }
 

@@ -5,7 +5,7 @@ use crate::lang::infer::origin::Role;
 use crate::lang::infer::quote::quote;
 use crate::lang::infer::suggest::nearest;
 use crate::lang::infer::vocabulary::Word;
-use crate::{Comparison, Label, Shape, Step};
+use crate::{ComparedTypes, Label, Shape, Step};
 
 /// How many labels a note lists.
 const MOST_LABELS: usize = 10;
@@ -111,7 +111,7 @@ impl<O> Story<'_, O> {
 }
 
 /// Whether neither type has a part that its head does not tell.
-fn are_constants(types: &Comparison) -> bool {
+fn are_constants(types: &ComparedTypes) -> bool {
     [types.found(), types.expected()].iter().all(|tree| match tree.root().shape() {
         Shape::Apply(_, arguments) => arguments.iter().all(|argument| matches!(argument.shape(), Shape::Variable(_))),
         Shape::Variable(_) => true,
