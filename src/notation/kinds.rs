@@ -6,7 +6,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::plain::Role;
+use super::plain::FieldRole;
 use crate::index::{Arena, Id};
 use crate::scheme::Tree;
 use crate::signature::terms::{TermData, TermId, VarId};
@@ -39,7 +39,7 @@ impl<'t> Kinds<'t> {
     pub(super) fn infer(
         signature: &'t Signature,
         tree: &Tree,
-        role_at: impl Fn(Occurrence, SymbolId) -> Option<Role>,
+        role_at: impl Fn(Occurrence, SymbolId) -> Option<FieldRole>,
     ) -> Result<Self, Conflict> {
         let terms = &tree.terms;
         let spelt_alike = |at, symbol| kinds_spelt_alike(signature, symbol, role_at(at, symbol));
@@ -152,7 +152,7 @@ impl<'t> Kinds<'t> {
 }
 
 /// The kinds that a symbol may have, by its name or its role. A role allows all that the names of its symbols do.
-fn kinds_spelt_alike(signature: &Signature, symbol: SymbolId, role: Option<Role>) -> Vec<KindId> {
+fn kinds_spelt_alike(signature: &Signature, symbol: SymbolId, role: Option<FieldRole>) -> Vec<KindId> {
     let of_namesakes = |symbol| {
         signature.named(signature.symbol_at(symbol).name()).iter().map(|&namesake| signature.kind_of(namesake))
     };

@@ -1,7 +1,7 @@
 //! Building a tree for output. Terms are added in the order of the text, so variables get their names in that order.
 
 use super::kinds::Kinds;
-use super::plain::Role;
+use super::plain::FieldRole;
 use crate::index::{Id, Run};
 use crate::scheme::tree::ConstraintData;
 use crate::scheme::{Notation, Tree};
@@ -80,7 +80,7 @@ pub(super) fn annotate(mut tree: Tree) -> Tree {
         return tree;
     }
     let is_plain = tree.presentation.notation == Notation::Plain;
-    let role_at = |_, symbol| Role::of(&signature, symbol).filter(|_| is_plain);
+    let role_at = |_, symbol| FieldRole::of(&signature, symbol).filter(|_| is_plain);
     let Ok(mut kinds) = Kinds::infer(&signature, &tree, role_at) else { return tree };
     let Tree { terms, roots, constraints, spans, .. } = &mut tree;
     let sides =

@@ -143,9 +143,10 @@ impl Terms {
     /// Adds a copy of each term of `alias`, with `arguments` for its parameters, and returns the copies.
     pub(crate) fn copy(&mut self, alias: &Alias, arguments: &[TermId]) -> Arena<TermId, TermId> {
         let from = &alias.terms;
+        let stem = if super::is_identifier(&alias.name) { &alias.name } else { "op" };
         let mut hide = |(var, data): (VarId, &VarData)| {
             // The middle dots keep this name apart from any that a person would write.
-            let name = VarName::Written(format!("{}··{}", alias.name, self.vars.len()).into());
+            let name = VarName::Written(format!("{stem}··{}", self.vars.len()).into());
             if alias.parameters.contains(&var) { var } else { self.vars.push(VarData { name, ..*data }) }
         };
         let vars: Arena<VarId, VarId> = from.vars.iter().map(&mut hide).collect();

@@ -7,7 +7,7 @@ use super::{Error, Solver};
 use crate::closure::{Engine, NodeId};
 use crate::index::{Arena, Id};
 use crate::limits::{Limit, Limits, Meter};
-use crate::notation::standing;
+use crate::notation::listing;
 use crate::scheme::graph::{EnclosingId, Graph, LabelId, OriginId};
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Polarity, Scheme, Span, Tree, Ty};
@@ -120,7 +120,7 @@ impl<O> Closed<O> {
 
     /// The constraints as they stand. What follows by transitivity alone is not listed.
     pub fn tree(&self) -> Tree {
-        standing::of_engine(&self.engine, self.region()).0
+        listing::of_engine(&self.engine, self.region()).0
     }
 
     /// The variables of [`tree`](Self::tree) that have `polarity` (Def. 20), each as its
@@ -128,7 +128,7 @@ impl<O> Closed<O> {
     pub fn variables_with(&self, polarity: Polarity) -> Vec<usize> {
         let mut polarities = Polarities::default();
         polarities.compute(&self.engine, self.region());
-        let (_, variables) = standing::of_engine(&self.engine, self.region());
+        let (_, variables) = listing::of_engine(&self.engine, self.region());
         variables.into_iter().filter(|&(node, _)| polarities.has(node, polarity)).map(|(_, var)| var.index()).collect()
     }
 }
@@ -208,7 +208,7 @@ macro_rules! stage {
         impl<O> $phase<O> {
             /// The constraints as they stand: a variable for each state, and small terms.
             pub fn tree(&self) -> Tree {
-                standing::of_graph(&self.0.data)
+                listing::of_graph(&self.0.data)
             }
         }
 

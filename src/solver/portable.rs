@@ -3,7 +3,7 @@
 use super::{Error, Misuse};
 use crate::index::{Arena, Table};
 use crate::limits::{Limits, Meter};
-use crate::notation::{ParseError, ParseErrorKind, standing};
+use crate::notation::{ParseError, ParseErrorKind, listing};
 use crate::scheme::simplified::Provenance;
 use crate::scheme::{Polarity, Scheme, Tree};
 use crate::signature::terms::{TermData, TermId};
@@ -35,8 +35,8 @@ impl<O> Scheme<O> {
         if !self.is_closed() {
             return Err(Misuse::OpenScheme);
         }
-        let standing::Listing { tree, roots, sites } =
-            standing::with_one_root(&self.over(&signature.without_syntax())?.0);
+        let listing::Listing { tree, roots, sites } =
+            listing::with_one_root(&self.over(&signature.without_syntax())?.0);
         let name = |symbol| self.signature().symbol_at(symbol).name().to_owned();
         let origin = |(constraint, origin)| match &self.0.origins[origin] {
             Provenance::At(origin) => (constraint, PortableOrigin::At(origin)),

@@ -17,10 +17,10 @@ use crate::scheme::{Notation, Polarity, Tree};
 use crate::signature::terms::{Alias, TermData, TermId, VarId, VarName};
 use crate::signature::{Sort, SymbolId, is_identifier};
 use mentions::Mentions;
-pub(super) use roles::Role;
+pub(super) use roles::FieldRole;
 
 /// An operator with its operands.
-pub(super) struct Use<'t> {
+pub(super) struct Operation<'t> {
     pub(super) alias: &'t Alias,
     pub(super) operands: Vec<TermId>,
     /// The polarities of each operand in the constraints of the operator.
@@ -29,34 +29,34 @@ pub(super) struct Use<'t> {
     pub(super) sort: Sort,
 }
 
-impl Use<'_> {
+impl Operation<'_> {
     pub(super) fn is_infix(&self) -> bool {
         !is_identifier(&self.alias.name)
     }
 }
 
-pub(super) enum Lower<'t> {
+pub(super) enum LowerSide<'t> {
     Term(TermId),
-    Operator(Use<'t>),
+    Operator(Operation<'t>),
 }
 
 /// A constraint, or the constraints of an operator. An operator has no guard.
-pub(super) struct Bound<'t> {
+pub(super) struct Clause<'t> {
     pub(super) guard: Option<(SymbolId, TermId)>,
-    pub(super) lower: Lower<'t>,
+    pub(super) lower: LowerSide<'t>,
     pub(super) upper: TermId,
 }
 
 /// The lower bounds of a variable that are written where it is produced.
 pub(super) struct InPlace<'t> {
-    pub(super) bounds: Vec<Bound<'t>>,
+    pub(super) bounds: Vec<Clause<'t>>,
     /// Whether the variable is consumed too, and so is joined with them.
     pub(super) keeps_variable: bool,
     /// Whether it is produced in several places, and so names them with `as` at the first.
     pub(super) is_named: bool,
 }
 
-pub(super) struct Plan<'t> {
+pub(super) struct PlainText<'t> {
     tree: &'t Tree,
     /// The sort of each term, if it is not made a row by `all`.
     sorts: Arena<TermId, Sort>,
@@ -64,10 +64,10 @@ pub(super) struct Plan<'t> {
     /// Members of joins and meets that an operator says.
     pub(super) absorbed: FxHashSet<TermId>,
     pub(super) in_place: Table<VarId, InPlace<'t>>,
-    pub(super) after_where: Vec<Bound<'t>>,
+    pub(super) after_where: Vec<Clause<'t>>,
 }
 
-impl<'t> Plan<'t> {
+impl<'t> PlainText<'t> {
     pub(super) fn new(tree: &'t Tree) -> Self {
         let mut plan = Self {
             tree,
@@ -77,9 +77,12 @@ impl<'t> Plan<'t> {
             in_place: Table::default(),
             after_where: Vec::new(),
         };
-        let given =
-            tree.constraints.iter().map(|it| Bound { guard: it.guard, lower: Lower::Term(it.lower), upper: it.upper });
-        let mut bounds: Vec<Bound<'t>> = given.collect();
+        let given = tree.constraints.iter().map(|it| Clause {
+            guard: it.guard,
+            lower: LowerSide::Term(it.lower),
+            upper: it.upper,
+        });
+        let mut bounds: Vec<Clause<'t>> = given.collect();
         if !bounds.is_empty() && !tree.signature.syntax().operators.is_empty() {
             let mentions = plan.mentions(&bounds);
             bounds = operators::recognize(&mut plan, &mentions, bounds);
@@ -92,13 +95,15 @@ impl<'t> Plan<'t> {
         plan
     }
 
-    fn mentions(&self, bounds: &[Bound<'t>]) -> Mentions {
+    fn mentions(&self, bounds: &[Clause<'t>]) -> Mentions {
         let mut starts: Vec<_> = self.tree.roots.iter().map(|&(root, polarity)| (root, polarity.into())).collect();
         for bound in bounds {
             starts.extend(bound.guard.map(|(_, subject)| (subject, Polarity::Positive.into())));
             match &bound.lower {
-                Lower::Term(term) => starts.push((*term, Polarity::Positive.into())),
-                Lower::Operator(it) => starts.extend(it.operands.iter().copied().zip(it.polarities.iter().copied())),
+                LowerSide::Term(term) => starts.push((*term, Polarity::Positive.into())),
+                LowerSide::Operator(it) => {
+                    starts.extend(it.operands.iter().copied().zip(it.polarities.iter().copied()))
+                }
             }
             starts.push((bound.upper, Polarity::Negative.into()));
         }
@@ -111,15 +116,15 @@ impl<'t> Plan<'t> {
     }
 
     /// The variable in whose place `bound` could be written.
-    fn bounded(&self, bound: &Bound<'t>) -> Option<VarId> {
+    fn bounded(&self, bound: &Clause<'t>) -> Option<VarId> {
         let var = self.variable(bound.upper)?;
         match &bound.lower {
-            Lower::Term(_) => bound.guard.map(|_| var),
-            Lower::Operator(operator) => (operator.sort == self.tree.terms.vars[var].sort).then_some(var),
+            LowerSide::Term(_) => bound.guard.map(|_| var),
+            LowerSide::Operator(operator) => (operator.sort == self.tree.terms.vars[var].sort).then_some(var),
         }
     }
 
-    fn place(&mut self, bounds: Vec<Bound<'t>>, mentions: &Mentions) {
+    fn place(&mut self, bounds: Vec<Clause<'t>>, mentions: &Mentions) {
         let mut counts = Table::<VarId, usize>::default();
         for var in bounds.iter().filter_map(|bound| self.bounded(bound)) {
             *counts.entry(var).or_default() += 1;
@@ -179,7 +184,7 @@ impl<'t> Plan<'t> {
 
     pub(super) fn is_absent(&self, term: TermId) -> bool {
         matches!(self.tree.terms.data[self.visible(term)], TermData::Apply(symbol, _)
-            if Role::of(&self.tree.signature, symbol) == Some(Role::Absent))
+            if FieldRole::of(&self.tree.signature, symbol) == Some(FieldRole::Absent))
     }
 
     /// Whether `term` is the greatest type, and is only consumed.

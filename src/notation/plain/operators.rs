@@ -5,7 +5,7 @@
 use rustc_hash::FxHashSet;
 
 use super::mentions::Mentions;
-use super::{Bound, Lower, Plan, Use};
+use super::{Clause, LowerSide, Operation, PlainText};
 use crate::index::{Arena, Table};
 use crate::notation::polarities::{Polarities, sides, spread};
 use crate::signature::Sort;
@@ -17,10 +17,10 @@ use crate::stack::deeper;
 const MOST_TRIES: usize = 512;
 
 /// `bounds`, which are the constraints of the tree, with each group that is an operator made one bound.
-pub(super) fn recognize<'t>(plan: &mut Plan<'t>, mentions: &Mentions, bounds: Vec<Bound<'t>>) -> Vec<Bound<'t>> {
+pub(super) fn recognize<'t>(plan: &mut PlainText<'t>, mentions: &Mentions, bounds: Vec<Clause<'t>>) -> Vec<Clause<'t>> {
     let tree = plan.tree;
-    let index = Index::new(plan);
-    let mut bounds: Vec<Option<Bound<'t>>> = bounds.into_iter().map(Some).collect();
+    let index = Neighbours::new(plan);
+    let mut bounds: Vec<Option<Clause<'t>>> = bounds.into_iter().map(Some).collect();
     let mut is_taken = vec![false; bounds.len()];
     // A symmetric operator gets the result of another as its left operand, so that a chain needs no parentheses.
     let results: FxHashSet<VarId> = tree.constraints.iter().filter_map(|it| plan.variable(it.upper)).collect();
@@ -29,13 +29,13 @@ pub(super) fn recognize<'t>(plan: &mut Plan<'t>, mentions: &Mentions, bounds: Ve
     let mut starts: Vec<usize> = (0..bounds.len()).collect();
     starts.sort_by_key(|&start| !tests_result(&tree.constraints[start]));
     // One operator may have all the constraints of another, so the largest are looked for first.
-    let mut patterns: Vec<Pattern<'t>> =
-        tree.signature.syntax().operators.values().map(|it| Pattern::new(plan, it)).collect();
+    let mut patterns: Vec<Definition<'t>> =
+        tree.signature.syntax().operators.values().map(|it| Definition::new(plan, it)).collect();
     patterns.sort_by_key(|pattern| std::cmp::Reverse(pattern.order.len()));
     for pattern in &patterns {
         for &start in &starts {
-            let mut search = Search { plan, mentions, index: &index, pattern, is_taken: &is_taken, tries: 0 };
-            let Some((found, bound)) = search.with_constraint(&Match::default(), 0, start) else { continue };
+            let mut search = Matcher { plan, mentions, index: &index, pattern, is_taken: &is_taken, tries: 0 };
+            let Some((found, bound)) = search.with_constraint(&Embedding::default(), 0, start) else { continue };
             for &position in &found.constraints {
                 is_taken[position] = true;
                 bounds[position] = None;
@@ -48,15 +48,15 @@ pub(super) fn recognize<'t>(plan: &mut Plan<'t>, mentions: &Mentions, bounds: Ve
 }
 
 /// Where to look for the neighbours of a variable.
-struct Index {
+struct Neighbours {
     /// The positions of the constraints that have it, other than under a row or a symbol with a row parameter.
     constraints: Table<VarId, Vec<usize>>,
     /// The join or meet that each term is a member of.
     parents: Table<TermId, TermId>,
 }
 
-impl Index {
-    fn new(plan: &Plan<'_>) -> Self {
+impl Neighbours {
+    fn new(plan: &PlainText<'_>) -> Self {
         let terms = &plan.tree.terms;
         let mut index = Self { constraints: Table::default(), parents: Table::default() };
         for (position, constraint) in plan.tree.constraints.iter().enumerate() {
@@ -78,7 +78,7 @@ impl Index {
     }
 }
 
-struct Pattern<'t> {
+struct Definition<'t> {
     operator: &'t Operator,
     /// Its constraints, conditionals first, each with its variables.
     order: Vec<(ConstraintData, Vec<VarId>)>,
@@ -86,8 +86,8 @@ struct Pattern<'t> {
     lifts: bool,
 }
 
-impl<'t> Pattern<'t> {
-    fn new(plan: &Plan<'t>, operator: &'t Operator) -> Self {
+impl<'t> Definition<'t> {
+    fn new(plan: &PlainText<'t>, operator: &'t Operator) -> Self {
         let signature = &plan.tree.signature;
         let terms = &operator.alias.terms;
         let mut polarities: Arena<VarId, Polarities> = terms.vars.ids().map(|_| Polarities::default()).collect();
@@ -112,7 +112,7 @@ impl<'t> Pattern<'t> {
 
 /// The part of a pattern that has been found.
 #[derive(Clone, Default)]
-struct Match {
+struct Embedding {
     /// The term for each variable of the pattern, and how many of its mentions have been met.
     terms: Table<VarId, (TermId, usize)>,
     constraints: Vec<usize>,
@@ -120,20 +120,20 @@ struct Match {
     members: Vec<TermId>,
 }
 
-struct Search<'a, 't> {
-    plan: &'a Plan<'t>,
+struct Matcher<'a, 't> {
+    plan: &'a PlainText<'t>,
     mentions: &'a Mentions,
-    index: &'a Index,
-    pattern: &'a Pattern<'t>,
+    index: &'a Neighbours,
+    pattern: &'a Definition<'t>,
     is_taken: &'a [bool],
     tries: usize,
 }
 
-type Found<'t> = Option<(Match, Bound<'t>)>;
+type Found<'t> = Option<(Embedding, Clause<'t>)>;
 
-impl<'t> Search<'_, 't> {
+impl<'t> Matcher<'_, 't> {
     /// Goes on with the constraint at `position` of the tree for the one at `step` of the pattern.
-    fn with_constraint(&mut self, so_far: &Match, step: usize, position: usize) -> Found<'t> {
+    fn with_constraint(&mut self, so_far: &Embedding, step: usize, position: usize) -> Found<'t> {
         self.tries += 1;
         let wanted = self.pattern.order[step].0;
         let given = self.plan.tree.constraints[position];
@@ -147,7 +147,7 @@ impl<'t> Search<'_, 't> {
         if fits { self.from(found, step + 1) } else { None }
     }
 
-    fn from(&mut self, so_far: Match, step: usize) -> Found<'t> {
+    fn from(&mut self, so_far: Embedding, step: usize) -> Found<'t> {
         let Some((wanted, variables)) = self.pattern.order.get(step) else { return self.finish(so_far) };
         if wanted.guard.is_none() {
             let sides = [(wanted.lower, wanted.upper, true), (wanted.upper, wanted.lower, false)];
@@ -173,7 +173,7 @@ impl<'t> Search<'_, 't> {
     }
 
     /// Finds `'v <= t` as a member `t` of every meet in which `'v` is consumed, or `t <= 'v` likewise in joins.
-    fn with_members(&mut self, so_far: &Match, side: TermId, other: TermId, is_meet: bool) -> Option<Match> {
+    fn with_members(&mut self, so_far: &Embedding, side: TermId, other: TermId, is_meet: bool) -> Option<Embedding> {
         let terms = &self.plan.tree.terms;
         let TermData::Var(own) = self.pattern.operator.alias.terms.data[self.bare(side)] else { return None };
         let var = self.plan.variable(so_far.terms.get(&own)?.0).filter(|&var| self.mentions.is_free[var])?;
@@ -206,7 +206,7 @@ impl<'t> Search<'_, 't> {
         term
     }
 
-    fn fits(&self, found: &mut Match, wanted: TermId, given: TermId) -> bool {
+    fn fits(&self, found: &mut Embedding, wanted: TermId, given: TermId) -> bool {
         let (pattern, terms) = (&self.pattern.operator.alias.terms, &self.plan.tree.terms);
         let wanted = self.bare(wanted);
         let given = self.plan.visible(given);
@@ -249,7 +249,7 @@ impl<'t> Search<'_, 't> {
     }
 
     /// Checks the sorts, and that each variable which the operator hides is mentioned nowhere else.
-    fn finish(&self, found: Match) -> Found<'t> {
+    fn finish(&self, found: Embedding) -> Found<'t> {
         let alias = &self.pattern.operator.alias;
         let TermData::Var(result) = alias.terms.data[alias.body] else { return None };
         let sorts = found.terms.values().map(|&(term, _)| self.plan.sorts[term]);
@@ -273,8 +273,8 @@ impl<'t> Search<'_, 't> {
         let term = |var: &VarId| found.terms.get(var).map(|&(term, _)| term);
         let operands = alias.parameters.iter().map(term).collect::<Option<_>>()?;
         let polarities = alias.parameters.iter().map(|&var| self.pattern.polarities[var]).collect();
-        let lower = Lower::Operator(Use { alias, operands, polarities, sort });
-        let bound = Bound { guard: None, lower, upper: term(&result)? };
+        let lower = LowerSide::Operator(Operation { alias, operands, polarities, sort });
+        let bound = Clause { guard: None, lower, upper: term(&result)? };
         Some((found, bound))
     }
 }

@@ -4,7 +4,7 @@ use crate::signature::{KindId, Signature, SymbolId};
 
 /// What a symbol says of a label, in a kind whose [fields](crate::Fields) are declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::notation) enum Role {
+pub(in crate::notation) enum FieldRole {
     Present,
     Optional,
     Absent,
@@ -12,7 +12,7 @@ pub(in crate::notation) enum Role {
     Any,
 }
 
-impl Role {
+impl FieldRole {
     pub(in crate::notation) fn of(signature: &Signature, symbol: SymbolId) -> Option<Self> {
         let kind = signature.kind_of(symbol);
         let roles = [Self::Present, Self::Optional, Self::Absent, Self::Any];

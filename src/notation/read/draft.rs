@@ -11,7 +11,7 @@ use crate::index::{Id, Run, Table};
 use crate::limits::Meter;
 use crate::notation::OMITTED_TAIL;
 use crate::notation::kinds::Occurrence;
-use crate::notation::plain::Role;
+use crate::notation::plain::FieldRole;
 use crate::scheme::{Notation, Span, Tree};
 use crate::signature::terms::{Alias, ConstraintData, TermData, TermId, VarData, VarId, VarName};
 use crate::signature::{Fixity, KindId, Label, Signature, Sort, SymbolId, Variance};
@@ -26,7 +26,7 @@ pub(super) enum Argument {
 #[derive(Clone, Copy)]
 pub(super) struct Guard {
     symbol: SymbolId,
-    role: Option<Role>,
+    role: Option<FieldRole>,
     subject: TermId,
     at: Span,
 }
@@ -46,7 +46,7 @@ pub(super) struct Draft<'a> {
     /// Where each guard stands, in the order of the conditionals.
     pub(super) guards: Vec<Span>,
     /// The symbols that are written by their roles.
-    pub(super) roles: Table<Occurrence, Role>,
+    pub(super) roles: Table<Occurrence, FieldRole>,
     /// Each tag that stands alone, with its content, which depends on its kind.
     pub(super) bare_tags: Vec<(TermId, TermId)>,
     /// The term of each conditional in place and of each operator.
@@ -103,6 +103,20 @@ impl<'a> Draft<'a> {
         var
     }
 
+    /// Renames each hidden variable whose name the text uses too, as one does that was printed from such a tree.
+    pub(super) fn keep_names_apart(&mut self) {
+        if self.variables.len() == self.tree.terms.vars.len() {
+            return;
+        }
+        for var in self.tree.terms.vars.ids() {
+            while let VarName::Written(name) = &mut self.tree.terms.vars[var].name
+                && self.variables.get(&**name).is_some_and(|&other| other != var)
+            {
+                *name = format!("{name}'").into();
+            }
+        }
+    }
+
     pub(super) fn is_prefix(&self, name: &str) -> bool {
         self.signature.symbol(name).is_some_and(|symbol| symbol.fixity() == Fixity::Prefix)
     }
@@ -136,11 +150,11 @@ impl<'a> Draft<'a> {
         Guard { symbol, role: None, subject, at }
     }
 
-    pub(super) fn role_guard(&mut self, role: Role, subject: TermId, at: Span) -> Guard {
+    pub(super) fn role_guard(&mut self, role: FieldRole, subject: TermId, at: Span) -> Guard {
         Guard { symbol: self.symbol_with(role, at).unwrap_or(SymbolId::new(0)), role: Some(role), subject, at }
     }
 
-    fn symbol_with(&mut self, role: Role, at: Span) -> Option<SymbolId> {
+    fn symbol_with(&mut self, role: FieldRole, at: Span) -> Option<SymbolId> {
         let symbol = role.symbols(self.signature).next();
         if symbol.is_none() {
             let message = format!("the signature declares no {}", role.describe());
@@ -150,9 +164,9 @@ impl<'a> Draft<'a> {
     }
 
     /// The field that has `role`. A present one with no `content` is a tag that stands alone.
-    pub(super) fn field(&mut self, role: Role, content: Option<TermId>, span: Span) -> TermId {
+    pub(super) fn field(&mut self, role: FieldRole, content: Option<TermId>, span: Span) -> TermId {
         let symbol = self.symbol_with(role, span).unwrap_or(SymbolId::new(0));
-        let is_bare_tag = role == Role::Present && content.is_none();
+        let is_bare_tag = role == FieldRole::Present && content.is_none();
         let payload = is_bare_tag.then(|| self.add(TermData::Apply(SymbolId::new(0), Run::EMPTY), span));
         let arguments = self.tree.terms.list(content.or(payload));
         let field = self.add(TermData::Apply(symbol, arguments), span);

@@ -12,7 +12,7 @@ mod sorts;
 mod templates;
 
 use super::kinds::{Conflict, Kinds, Occurrence};
-use super::plain::Role;
+use super::plain::FieldRole;
 use crate::index::{Arena, Run, Table};
 use crate::limits::{Limits, Meter};
 use crate::scheme::polarities::polarities;
@@ -70,6 +70,7 @@ impl Signature {
         parser.scheme()?;
         let mut draft = parser.draft;
         draft.error.take().map_or(Ok(()), Err)?;
+        draft.keep_names_apart();
         settle_kinds(&mut draft)?;
         check_results(&draft)?;
         let Draft { mut tree, mut meter, guards, mut tentative, .. } = draft;
@@ -133,7 +134,11 @@ fn check_results(draft: &Draft<'_>) -> Result<(), ParseError> {
     Err(ParseError::new(ParseErrorKind::Polarity, draft.tree.spans[result], message))
 }
 
-fn kind_error(tree: &Tree, Conflict { found, expected }: &Conflict, roles: &Table<Occurrence, Role>) -> ParseError {
+fn kind_error(
+    tree: &Tree,
+    Conflict { found, expected }: &Conflict,
+    roles: &Table<Occurrence, FieldRole>,
+) -> ParseError {
     let names = |kinds: &[KindId]| {
         kinds.iter().map(|&kind| format!("`{}`", tree.signature.kind_at(kind))).collect::<Vec<_>>().join(" or ")
     };

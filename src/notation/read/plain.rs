@@ -3,7 +3,7 @@
 use super::draft::Guard;
 use super::lexer::Token;
 use super::parser::{Parsed, Parser};
-use crate::notation::plain::Role;
+use crate::notation::plain::FieldRole;
 use crate::scheme::{Notation, Span};
 use crate::signature::terms::{TermData, TermId};
 
@@ -44,7 +44,7 @@ impl Parser<'_> {
         let tail = loop {
             let at = self.span();
             if self.at_end_of_row() {
-                break self.draft.field(Role::Absent, None, at);
+                break self.draft.field(FieldRole::Absent, None, at);
             } else if self.eat_text("..") {
                 break self.rest(at)?;
             }
@@ -64,7 +64,7 @@ impl Parser<'_> {
                 if self.ahead(0) == Token::Semicolon {
                     return self.unexpected("`,`, since this text is read in the plain notation");
                 }
-                break self.draft.field(Role::Absent, None, self.span());
+                break self.draft.field(FieldRole::Absent, None, self.span());
             }
         };
         Ok(self.draft.row(fields, tail, self.since(start)))
@@ -79,7 +79,7 @@ impl Parser<'_> {
     /// What follows `..`.
     fn rest(&mut self, start: Span) -> Parsed<TermId> {
         if self.at_end_of_entry() {
-            return Ok(self.draft.field(Role::Any, None, self.since(start)));
+            return Ok(self.draft.field(FieldRole::Any, None, self.since(start)));
         }
         let is_labelled =
             self.ahead(1) == Token::Colon || (self.ahead(1), self.ahead(2)) == (Token::Question, Token::Colon);
@@ -103,15 +103,15 @@ impl Parser<'_> {
         let at_others =
             |parser: &Self| parser.ahead(0) == Token::Word && parser.spelling() == "as" || parser.at_soft_keyword("or");
         let (role, content) = if is_absent {
-            (Role::Absent, None)
+            (FieldRole::Absent, None)
         } else if self.eat(Token::Colon) {
-            (if is_optional { Role::Optional } else { Role::Present }, Some(self.unnamed_term()?))
+            (if is_optional { FieldRole::Optional } else { FieldRole::Present }, Some(self.unnamed_term()?))
         } else if is_optional {
-            (Role::Any, None)
+            (FieldRole::Any, None)
         } else if self.at_end_of_entry() || at_others(self) {
-            (Role::Present, None)
+            (FieldRole::Present, None)
         } else {
-            (Role::Present, Some(self.unnamed_term()?))
+            (FieldRole::Present, Some(self.unnamed_term()?))
         };
         let field = self.draft.field(role, content, self.since(start));
         if !at_others(self) {
@@ -152,14 +152,14 @@ impl Parser<'_> {
         let is_absent = self.eat_text("!");
         let subject = self.subject()?;
         let role = if is_absent {
-            Role::Absent
+            FieldRole::Absent
         } else if self.eat_text(">=") {
             let (name, at) = self.guard_name()?;
             return Ok(self.draft.named_guard(name, subject, at));
         } else if self.eat(Token::Question) {
-            Role::Any
+            FieldRole::Any
         } else {
-            Role::Present
+            FieldRole::Present
         };
         Ok(self.draft.role_guard(role, subject, self.since(start)))
     }

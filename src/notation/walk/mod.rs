@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::OMITTED_TAIL;
 use super::pieces::{Piece, Sink};
-use super::plain::{InPlace, Plan};
+use super::plain::{InPlace, PlainText};
 use crate::scheme::{Notation, Tree};
 use crate::signature::template::Template;
 use crate::signature::terms::{Alias, ConstraintData, TermData, TermId, VarId};
@@ -61,7 +61,7 @@ enum Phrase<'t> {
 
 /// The argument of one parameter. Its halves differ only if that is invariant.
 #[derive(Clone, Copy)]
-struct Argument {
+struct Halves {
     written: TermId,
     read: TermId,
     sort: Sort,
@@ -71,7 +71,7 @@ pub(super) struct Walk<'t, 'p, S> {
     tree: &'t Tree,
     sink: S,
     /// There is one if the notation is plain.
-    plan: Option<&'p Plan<'t>>,
+    plan: Option<&'p PlainText<'t>>,
     /// The row variables that the text so far has marked as rows.
     marked: FxHashSet<VarId>,
     /// The variables whose bounds the text so far has written in place.
@@ -79,12 +79,12 @@ pub(super) struct Walk<'t, 'p, S> {
 }
 
 impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
-    fn new(tree: &'t Tree, sink: S, plan: Option<&'p Plan<'t>>) -> Self {
+    fn new(tree: &'t Tree, sink: S, plan: Option<&'p PlainText<'t>>) -> Self {
         Self { tree, sink, plan, marked: FxHashSet::default(), placed: FxHashSet::default() }
     }
 
     pub(super) fn scheme(tree: &'t Tree, sink: S) -> S {
-        let plan = (tree.presentation.notation == Notation::Plain).then(|| Plan::new(tree));
+        let plan = (tree.presentation.notation == Notation::Plain).then(|| PlainText::new(tree));
         let mut walk = Walk::new(tree, sink, plan.as_ref());
         walk.put([Piece::Group]);
         for (position, &(root, _)) in tree.roots.iter().enumerate() {
@@ -382,7 +382,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         }
     }
 
-    fn record(&mut self, open: &'static str, row: Argument, close: &'static str) {
+    fn record(&mut self, open: &'static str, row: Halves, close: &'static str) {
         if row.written != row.read {
             self.bracketed(open, close, |walk| walk.argument(row, Level::Row));
         } else if self.is_omitted(row.read) {
@@ -400,7 +400,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             let right = match phrase {
                 Phrase::Template(template, term) => self.up_to_last_argument(template, term),
                 Phrase::Apply(symbol, slots) => {
-                    let [left, right] = [0, 1].map(|it| Argument::whole(slots[it], symbol.slots()[it].sort));
+                    let [left, right] = [0, 1].map(|it| Halves::whole(slots[it], symbol.slots()[it].sort));
                     self.argument(left, if level == Level::Arrow { Level::Join } else { Level::Prefix });
                     self.put([Piece::Space, Piece::Sign(symbol.name()), Piece::Line]);
                     right
@@ -421,7 +421,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         self.put([Piece::Close]);
     }
 
-    fn postfix(&mut self, name: &'t str, arguments: &[Argument]) {
+    fn postfix(&mut self, name: &'t str, arguments: &[Halves]) {
         match *arguments {
             [] => return self.put([Piece::Name(name)]),
             [only] => self.argument(only, Level::Postfix),
@@ -442,7 +442,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         });
     }
 
-    fn argument(&mut self, Argument { written, read, sort }: Argument, least: Level) {
+    fn argument(&mut self, Halves { written, read, sort }: Halves, least: Level) {
         if written != read {
             self.bracketed("(", ")", |walk| {
                 walk.put([Piece::Sign("-")]);
@@ -458,21 +458,21 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     }
 }
 
-impl Argument {
+impl Halves {
     fn whole(term: TermId, sort: Sort) -> Self {
         Self { written: term, read: term, sort }
     }
 }
 
-fn arguments(symbol: &Symbol, slots: &[TermId]) -> impl Iterator<Item = Argument> {
+fn arguments(symbol: &Symbol, slots: &[TermId]) -> impl Iterator<Item = Halves> {
     let mut slots = slots.iter().copied();
     symbol.parameters().iter().map_while(move |parameter| {
         let written = slots.next()?;
         let read = if parameter.variance() == Variance::Invariant { slots.next()? } else { written };
-        Some(Argument { written, read, sort: parameter.sort() })
+        Some(Halves { written, read, sort: parameter.sort() })
     })
 }
 
-fn alias_arguments(alias: &Alias, terms: &[TermId]) -> Vec<Argument> {
-    terms.iter().enumerate().map(|(position, &term)| Argument::whole(term, alias.sort_of(position))).collect()
+fn alias_arguments(alias: &Alias, terms: &[TermId]) -> Vec<Halves> {
+    terms.iter().enumerate().map(|(position, &term)| Halves::whole(term, alias.sort_of(position))).collect()
 }

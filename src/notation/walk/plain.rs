@@ -2,7 +2,7 @@
 
 use super::{Level, Phrase, Walk};
 use crate::notation::pieces::{Piece, Sink};
-use crate::notation::plain::{Bound, InPlace, Lower, Plan, Role, Use};
+use crate::notation::plain::{Clause, FieldRole, InPlace, LowerSide, Operation, PlainText};
 use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Sort, SymbolId};
 
@@ -22,7 +22,7 @@ pub(super) enum Delimiter {
 
 /// A field as one symbol with a role, and the variables that it is joined or met with.
 struct Entry {
-    role: Role,
+    role: FieldRole,
     symbol: SymbolId,
     content: Option<TermId>,
     others: Vec<TermId>,
@@ -33,16 +33,16 @@ pub(super) fn level(in_place: &InPlace<'_>) -> Level {
     match &in_place.bounds[..] {
         _ if in_place.is_named => Level::Named,
         [only] if !in_place.keeps_variable => match &only.lower {
-            Lower::Term(_) => Level::Atom,
-            Lower::Operator(operator) if operator.is_infix() => Level::Operator,
-            Lower::Operator(_) => Level::Postfix,
+            LowerSide::Term(_) => Level::Atom,
+            LowerSide::Operator(operator) if operator.is_infix() => Level::Operator,
+            LowerSide::Operator(_) => Level::Postfix,
         },
         _ => Level::Join,
     }
 }
 
 impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
-    pub(super) fn plain_phrase(&self, plan: &Plan<'t>, term: TermId, marks: Marks) -> Option<Phrase<'t>> {
+    pub(super) fn plain_phrase(&self, plan: &PlainText<'t>, term: TermId, marks: Marks) -> Option<Phrase<'t>> {
         let terms = &self.tree.terms;
         match terms.data[term] {
             TermData::Var(var) if self.is_unknown(var) => None,
@@ -56,7 +56,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             }
             TermData::Row(..) => Some(Phrase::Entries(term)),
             TermData::Apply(..) if plan.is_wildcard(term) => Some(Phrase::Wildcard),
-            TermData::Apply(symbol, _) => Role::of(&self.tree.signature, symbol).map(|_| Phrase::Entries(term)),
+            TermData::Apply(symbol, _) => FieldRole::of(&self.tree.signature, symbol).map(|_| Phrase::Entries(term)),
             _ => None,
         }
     }
@@ -76,9 +76,9 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
 
     /// Writes the bounds that have no place, and those of each variable that the text has not come to. Returns how
     /// many that is.
-    pub(super) fn plain_constraints(&mut self, plan: &'p Plan<'t>) -> usize {
+    pub(super) fn plain_constraints(&mut self, plan: &'p PlainText<'t>) -> usize {
         let mut position = 0;
-        let mut write = |walk: &mut Self, bounds: &[Bound<'t>]| {
+        let mut write = |walk: &mut Self, bounds: &[Clause<'t>]| {
             for bound in bounds {
                 walk.clause(position, |walk| walk.bound(bound));
                 position += 1;
@@ -93,11 +93,11 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         position
     }
 
-    fn bound(&mut self, bound: &Bound<'t>) {
+    fn bound(&mut self, bound: &Clause<'t>) {
         let lower = |walk: &mut Self| match &bound.lower {
-            Lower::Term(term) => walk.term(*term, Level::Named),
-            Lower::Operator(it) if it.sort == Sort::Row => walk.marked(|walk| walk.operator(it, Marks::All)),
-            Lower::Operator(it) => walk.operator(it, Marks::None),
+            LowerSide::Term(term) => walk.term(*term, Level::Named),
+            LowerSide::Operator(it) if it.sort == Sort::Row => walk.marked(|walk| walk.operator(it, Marks::All)),
+            LowerSide::Operator(it) => walk.operator(it, Marks::None),
         };
         self.inequation(lower, bound.upper);
         if let Some(guard) = bound.guard {
@@ -107,8 +107,8 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     }
 
     fn guard(&mut self, (symbol, subject): (SymbolId, TermId)) {
-        let role = Role::of(&self.tree.signature, symbol);
-        if role == Some(Role::Absent) {
+        let role = FieldRole::of(&self.tree.signature, symbol);
+        if role == Some(FieldRole::Absent) {
             self.put([Piece::Sign("!")]);
         }
         match self.phrase(subject, Marks::None) {
@@ -117,8 +117,8 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             _ => self.bracketed("(", ")", |walk| walk.term(subject, Level::Row)),
         }
         match role {
-            Some(Role::Present | Role::Absent) => {}
-            Some(Role::Any) => self.put([Piece::Literal("?")]),
+            Some(FieldRole::Present | FieldRole::Absent) => {}
+            Some(FieldRole::Any) => self.put([Piece::Literal("?")]),
             _ => self.put([Piece::Space, Piece::Sign(">="), Piece::Space, Piece::Name(self.symbol(symbol).name())]),
         }
     }
@@ -136,8 +136,8 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
                 self.put([Piece::Line, Piece::Sign("|"), Piece::Space]);
             }
             match &bound.lower {
-                Lower::Term(term) => self.conditional(*term, bound, marks),
-                Lower::Operator(operator) => self.operator(operator, marks),
+                LowerSide::Term(term) => self.conditional(*term, bound, marks),
+                LowerSide::Operator(operator) => self.operator(operator, marks),
             }
         }
         self.put([Piece::Close]);
@@ -148,11 +148,11 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     }
 
     /// Writes `(body if guard)`. A body that is one conditional itself adds its guard with `and`.
-    fn conditional(&mut self, mut body: TermId, bound: &Bound<'t>, marks: Marks) {
+    fn conditional(&mut self, mut body: TermId, bound: &Clause<'t>, marks: Marks) {
         let mut guards = Vec::from_iter(bound.guard);
         while let Phrase::InPlace(var) = self.phrase(body, marks)
             && let Some(InPlace { bounds, keeps_variable: false, is_named: false }) = self.in_place_of(var)
-            && let [Bound { guard: Some(guard), lower: Lower::Term(inner), .. }] = bounds[..]
+            && let [Clause { guard: Some(guard), lower: LowerSide::Term(inner), .. }] = bounds[..]
         {
             self.placed.insert(var);
             guards.push(guard);
@@ -182,7 +182,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         }
     }
 
-    fn operator(&mut self, operator: &Use<'t>, marks: Marks) {
+    fn operator(&mut self, operator: &Operation<'t>, marks: Marks) {
         let name = &operator.alias.name;
         match operator.operands[..] {
             [left, right] if operator.is_infix() => {
@@ -221,7 +221,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         }
     }
 
-    fn entry(&self, plan: &Plan<'t>, field: TermId) -> Option<Entry> {
+    fn entry(&self, plan: &PlainText<'t>, field: TermId) -> Option<Entry> {
         let terms = &self.tree.terms;
         let field = plan.visible(field);
         let is_join = matches!(terms.data[field], TermData::Join(_));
@@ -232,20 +232,20 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         let is_name = |term: TermId| matches!(terms.data[term], TermData::Var(var) if !self.is_place_of(var, term) && !self.is_unknown(var));
         let last = members.pop().filter(|_| members.iter().all(|&member| is_name(member)))?;
         let TermData::Apply(symbol, arguments) = terms.data[last] else { return None };
-        let role = Role::of(&self.tree.signature, symbol)?;
+        let role = FieldRole::of(&self.tree.signature, symbol)?;
         Some(Entry { role, symbol, content: arguments.of(&terms.lists).first().copied(), others: members, is_join })
     }
 
-    fn labelled(&mut self, plan: &Plan<'t>, label: &'t Label, field: TermId, delimiter: Delimiter) {
+    fn labelled(&mut self, plan: &PlainText<'t>, label: &'t Label, field: TermId, delimiter: Delimiter) {
         let signature = &self.tree.signature;
         let entry = self.entry(plan, field);
         let role = entry.as_ref().map(|entry| entry.role);
-        if role == Some(Role::Absent) {
+        if role == Some(FieldRole::Absent) {
             self.put([Piece::Sign("!")]);
         }
         // With a template such as `'a?`, the field `int?` in parentheses would be a type.
         let is_type =
-            delimiter == Delimiter::Parentheses && role == Some(Role::Any) && signature.has_name(label.as_str());
+            delimiter == Delimiter::Parentheses && role == Some(FieldRole::Any) && signature.has_name(label.as_str());
         if label.as_str() == "_" || is_type && crate::signature::is_identifier(label.as_str()) {
             self.put([Piece::Literal("\""), Piece::Label(label), Piece::Literal("\"")]);
         } else {
@@ -258,7 +258,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         let fields = signature.syntax().fields.get(&signature.kind_of(entry.symbol));
         let payload = fields.and_then(|it| it.payload).filter(|_| delimiter == Delimiter::Brackets);
         match (entry.role, entry.content, payload) {
-            (Role::Present, Some(content), Some(payload)) => {
+            (FieldRole::Present, Some(content), Some(payload)) => {
                 if !matches!(self.tree.terms.data[plan.visible(content)], TermData::Apply(it, _) if it == payload) {
                     self.put([Piece::Space]);
                     self.term(content, Level::Atom);
@@ -271,7 +271,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
 
     /// What follows a label.
     fn content(&mut self, entry: &Entry) {
-        if matches!(entry.role, Role::Optional | Role::Any) {
+        if matches!(entry.role, FieldRole::Optional | FieldRole::Any) {
             self.put([Piece::Literal("?")]);
         }
         if let Some(content) = entry.content {
@@ -292,9 +292,9 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         }
     }
 
-    fn tail(&mut self, plan: &Plan<'t>, tail: TermId) {
+    fn tail(&mut self, plan: &PlainText<'t>, tail: TermId) {
         match self.entry(plan, tail) {
-            Some(entry) if entry.role == Role::Any && entry.others.is_empty() => self.put([Piece::Sign("..")]),
+            Some(entry) if entry.role == FieldRole::Any && entry.others.is_empty() => self.put([Piece::Sign("..")]),
             Some(entry) if entry.content.is_some() => {
                 if let [variable] = entry.others[..]
                     && !entry.is_join

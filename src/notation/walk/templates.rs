@@ -1,6 +1,6 @@
 //! Writing a symbol or an alias with its template.
 
-use super::{Argument, Level, Walk, alias_arguments, arguments};
+use super::{Halves, Level, Walk, alias_arguments, arguments};
 use crate::notation::pieces::{Piece, Sink};
 use crate::signature::template::{Part, Template};
 use crate::signature::terms::{TermData, TermId};
@@ -48,7 +48,7 @@ impl<'t, S: Sink<'t>> Walk<'t, '_, S> {
         self.arguments_of(term).iter().all(|it| it.written == it.read).then_some(template)
     }
 
-    fn arguments_of(&self, term: TermId) -> Vec<Argument> {
+    fn arguments_of(&self, term: TermId) -> Vec<Halves> {
         let lists = &self.tree.terms.lists;
         match self.tree.terms.data[term] {
             TermData::Apply(symbol, slots) => arguments(self.symbol(symbol), slots.of(lists)).collect(),
@@ -65,7 +65,7 @@ impl<'t, S: Sink<'t>> Walk<'t, '_, S> {
     }
 
     /// Writes an infix template but for its last argument, which it returns.
-    pub(super) fn up_to_last_argument(&mut self, template: &'t Template, term: TermId) -> Argument {
+    pub(super) fn up_to_last_argument(&mut self, template: &'t Template, term: TermId) -> Halves {
         let arguments = self.arguments_of(term);
         let last = template.parts.len() - 1;
         for position in 0..last {
@@ -76,7 +76,7 @@ impl<'t, S: Sink<'t>> Walk<'t, '_, S> {
         arguments[parameter]
     }
 
-    fn part(&mut self, template: &'t Template, position: usize, arguments: &[Argument]) {
+    fn part(&mut self, template: &'t Template, position: usize, arguments: &[Halves]) {
         let (part, is_spaced) = &template.parts[position];
         if *is_spaced {
             self.put([Piece::Space]);
