@@ -150,7 +150,7 @@ pub(crate) fn simplify<'f>(
         if roots.is_empty() {
             Ok(Formula::new())
         } else {
-            decode(&solver.simplify(&roots)?.readable(Style::Constraints), &flags, fresh)
+            decode(&solver.simplify(&roots)?.tree(Style::Constraints), &flags, fresh)
         }
     });
     solver.abandon_scope();

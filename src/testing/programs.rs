@@ -4,6 +4,7 @@
 //! accepted, many are not, and most of those that are not would go wrong at run time. No name is bound twice.
 
 mod annotated;
+mod patterns;
 
 use std::fmt;
 
@@ -284,6 +285,7 @@ impl Writer<'_> {
             }
             10..13 => self.fill("(if $ then $ else $)", [Aim::Bool, aim, aim], depth),
             13 | 14 => self.fill(format!("(($).{label})"), [Aim::Record], depth),
+            15..18 if self.dice.chance(30) => self.nested_matching(aim, depth),
             15..18 => self.matching(aim, depth),
             18 | 19 => {
                 let tested = [(first, Aim::Record)];

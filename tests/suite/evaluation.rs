@@ -126,7 +126,7 @@ fn malformed_programs_are_refused() {
     );
     check_code(
         Code::Syntax,
-        &["function [] -> 1", "function x -> 1 | A -> 2", "function A -> 1 | [] -> 2", "function A B -> 1"],
+        &["function [ -> 1", "function x -> 1 | A -> 2", "function A -> 1 | [] -> 2", "function A B C -> 1"],
     );
     check_code(
         Code::Syntax,

@@ -28,6 +28,8 @@ mod limits;
 mod model;
 mod modules;
 mod passes;
+#[cfg(feature = "systems")]
+mod patterns;
 mod public_api;
 mod reading;
 mod recovery;

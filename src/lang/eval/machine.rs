@@ -7,7 +7,7 @@ use super::Stop;
 use super::resolve::{Address, resolve};
 use super::value::{Env, Heap, Value};
 use crate::index::{Arena, Run};
-use crate::lang::syntax::{Case, Expr, ExprId, Head, Item, ItemKind, Name, Operator, Pattern, PatternId};
+use crate::lang::syntax::{Case, Expr, ExprId, Head, Item, ItemKind, Literal, Name, Operator, Pattern, PatternId};
 use crate::lang::{Program, Span};
 
 /// The bytes that the heap and the stacks may take together.
@@ -253,6 +253,8 @@ impl<'p> Machine<'p> {
                     self.bind(env, pattern, self.heap.cells[payload].0)?
                 }
                 (Head::Nil, Value::Nil) => env,
+                (Head::Literal(literal), _) if self.is_literal(subject, literal)? => env,
+                (Head::Literal(_) | Head::Missing(_), _) => continue,
                 (Head::Cons(head, tail), Value::Cons(cell)) => {
                     let (first, rest) = self.heap.cells[cell];
                     let env = self.bind(env, head, first)?;
@@ -264,8 +266,23 @@ impl<'p> Machine<'p> {
             };
             return Ok(Control::Evaluate(case.body, env));
         }
-        let tag = if let Value::Tag(tag, _) = subject { &self.program[tag] } else { subject.shape().1 };
-        Err(Stop::TypeError(format!("no case for `{tag}`")))
+        Err(Stop::TypeError(match subject {
+            Value::Tag(tag, _) => format!("no case for `{}`", &self.program[tag]),
+            _ => "no case matches".to_owned(),
+        }))
+    }
+
+    fn is_literal(&mut self, value: Value, literal: Literal) -> Result<bool, Stop> {
+        Ok(match (literal, value) {
+            (Literal::Int(wanted), Value::Int(number)) => wanted == number,
+            (Literal::Bool(wanted), Value::Bool(truth)) => wanted == truth,
+            (Literal::String(wanted), Value::String(text)) => wanted == text,
+            (Literal::Bits(digits), Value::Bits(bits)) => {
+                self.spend(bits.len() / 8)?;
+                self.program[digits].bytes().map(|digit| digit == b'1').eq(bits.of(&self.heap.bits).iter().copied())
+            }
+            _ => return Err(value.is_not(literal.describe())),
+        })
     }
 
     pub(super) fn bind(&mut self, mut env: Env, pattern: PatternId, value: Value) -> Result<Env, Stop> {

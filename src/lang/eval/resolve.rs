@@ -112,7 +112,7 @@ impl Resolver<'_> {
                 tasks.push(Visit(subject));
                 for case in &program[cases] {
                     match case.head {
-                        Head::Nil => {}
+                        Head::Nil | Head::Literal(_) | Head::Missing(_) => {}
                         Head::Tag(_, pattern) | Head::Default(pattern) => tasks.push(Destructure(pattern)),
                         Head::Cons(head, tail) => tasks.extend([head, tail].map(Destructure)),
                     }

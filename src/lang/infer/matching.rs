@@ -8,8 +8,17 @@ use super::origin::Role;
 use super::vocabulary::Word;
 use super::{Inference, Typed};
 use crate::lang::Span;
-use crate::lang::syntax::{Case, Expr, ExprId, Head, Name, Pattern, PatternId};
+use crate::lang::syntax::{Case, Expr, ExprId, Head, Literal, Name, Pattern, PatternId};
 use crate::{Sort, Ty};
+
+fn word_of(literal: Literal) -> Word {
+    match literal {
+        Literal::Int(_) => Word::Int,
+        Literal::Bool(_) => Word::Bool,
+        Literal::String(_) => Word::String,
+        Literal::Bits(_) => Word::Bits,
+    }
+}
 
 impl Inference<'_> {
     /// Binds the variables of a pattern, and returns what it demands.
@@ -66,8 +75,31 @@ impl Inference<'_> {
                 self.expression(body, target)
             }
             [Case { head: Head::Tag(..), .. }, ..] => self.match_tags(span, found, cases, target),
+            [Case { head: Head::Literal(literal), span: first, .. }, ..] => {
+                let demand = self.term(word_of(literal), &[], Role::Pattern.at(first))?;
+                self.deliver(found, Some(demand), span)?;
+                self.match_literals(found, cases, target)
+            }
+            [Case { head: Head::Missing(value), span, .. }] => {
+                self.tolerate::<()>(Err(self.program.missing_case(value, span).into()))?;
+                Ok(self.or_fresh(target))
+            }
+            [] => Ok(self.or_fresh(target)),
             _ => self.match_list(span, found, cases, target),
         }
+    }
+
+    fn match_literals(&mut self, subject: Ty, cases: &[Case], target: Option<Ty>) -> Typed<Ty> {
+        let result = self.or_fresh(target);
+        for case in cases {
+            let height = self.environment.height();
+            if let Head::Default(pattern) = case.head {
+                self.destructure(pattern, subject)?;
+            }
+            self.check(case.body, result)?;
+            self.environment.leave(height);
+        }
+        Ok(result)
     }
 
     fn match_list(&mut self, span: Span, subject: Ty, cases: &[Case], target: Option<Ty>) -> Typed<Ty> {
@@ -118,7 +150,7 @@ impl Inference<'_> {
                     self.destructure(pattern, narrowed)?;
                     self.check(case.body, result)?;
                 }
-                Head::Nil | Head::Cons(..) => {}
+                Head::Nil | Head::Cons(..) | Head::Literal(_) | Head::Missing(_) => {}
             }
             self.environment.leave(height);
         }

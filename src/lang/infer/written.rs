@@ -3,10 +3,12 @@
 use super::explain::Subject;
 use super::origin::{Origin, Role};
 use super::{Inference, Typed};
-use crate::lang::{Code, Diagnostic, Program, Span};
-use crate::{Closed, Error, ParseError, ParseErrorKind, Scheme, Signature, Tree};
+use crate::lang::syntax::Alias;
+use crate::lang::{Code, Diagnostic, Program, Source, Span};
+use crate::{Closed, Error, Notation, ParseError, ParseErrorKind, Scheme, Signature, Tree};
 
-/// Every written scheme of a program, in order. They are read first, since a syntax error rejects the file.
+/// Every written scheme of a program, in order. They are read first, since a syntax error or a bad alias rejects
+/// the file.
 pub(crate) struct Written(Vec<(Span, Result<Tree, Diagnostic>)>);
 
 /// The place in the file of a part of the scheme whose text is at `text`.
@@ -28,16 +30,48 @@ fn unreadable(text: Span, error: &ParseError) -> Diagnostic {
     error.related().into_iter().fold(diagnostic, |it, other| it.with_label(place(text, other), "because of this"))
 }
 
+/// The signature with one more alias. One that mentions itself stands for a recursive type.
+fn with_alias(signature: &Signature, alias: &Alias, source: &Source) -> Result<Signature, Diagnostic> {
+    let name = source.slice(alias.name);
+    let mut body = source.slice(alias.body).to_owned();
+    if !alias.own_uses.is_empty() {
+        let own = format!(" 'the_{name}_itself ");
+        let offset = |position| position - alias.body.start();
+        let starts = alias.own_uses.iter().map(|used| offset(used.start())).chain([body.len()]);
+        let ends = [0].into_iter().chain(alias.own_uses.iter().map(|used| offset(used.end())));
+        let between: Vec<_> = ends.zip(starts).map(|(from, to)| &body[from..to]).collect();
+        body = format!("({}\n) as{own}", between.join(&own));
+    }
+    let tree = signature.parse_in(source.notation(), &body, source.limits()).map_err(|error| {
+        let located = unreadable(alias.body, &error);
+        let whole = || Diagnostic::new(located.code(), error.message()).with_label(alias.body, "in this type");
+        if alias.own_uses.is_empty() { located.clone() } else { whole() }
+    })?;
+    let parameters: Vec<_> = alias.parameters.iter().map(|&parameter| source.slice(parameter)).collect();
+    signature
+        .with_alias(name, &parameters, &tree.in_notation(Notation::Standard).to_string())
+        .map_err(|error| Diagnostic::new(Code::Syntax, error.to_string()).with_label(alias.name, "this alias"))
+}
+
 impl Written {
     pub(crate) fn read(program: &Program<'_>, signature: &Signature) -> Result<Self, Diagnostic> {
         let source = program.source();
-        let read = |&text: &Span| match signature.parse_in(source.notation(), source.slice(text), source.limits()) {
-            Err(error) if error.kind() == ParseErrorKind::Syntax => {
-                Err(source.with_encoding_note(unreadable(text, &error)))
+        let mut signature = signature.clone();
+        let mut aliases = program.aliases().iter().peekable();
+        let mut trees = Vec::with_capacity(program.schemes().len());
+        for &text in program.schemes() {
+            while let Some(alias) = aliases.next_if(|alias| alias.name < text) {
+                signature = with_alias(&signature, alias, source)?;
             }
-            tree => Ok((text, tree.map_err(|error| unreadable(text, &error)))),
-        };
-        program.schemes().iter().map(read).collect::<Result<_, _>>().map(Self)
+            trees.push(match signature.parse_in(source.notation(), source.slice(text), source.limits()) {
+                Err(error) if error.kind() == ParseErrorKind::Syntax => {
+                    return Err(source.with_encoding_note(unreadable(text, &error)));
+                }
+                tree => (text, tree.map_err(|error| unreadable(text, &error))),
+            });
+        }
+        aliases.try_fold(signature, |signature, alias| with_alias(&signature, alias, source))?;
+        Ok(Self(trees))
     }
 
     pub(crate) fn tree(&self, text: Span) -> Result<&Tree, Diagnostic> {

@@ -1,13 +1,15 @@
 //! The parser's state: its place in the tokens, the tree so far, and how it words an error.
 //!
-//! A list of fields, cases or bindings may hold other lists, so its members wait on a stack and move to the tree
-//! together. The stacks are shared by the whole file: parsing allocates nothing for a node.
+//! A list of fields, patterns or bindings may hold other lists, so its members wait on a stack and move to the tree
+//! together. The stacks are shared by the whole file.
 
 use std::borrow::Cow;
 
+use super::alias::TypeWord;
 use super::expression::Pending;
+use super::nested::{Patterns, Surface};
 use super::token::{Lexer, Token};
-use super::{Binding, Case, Expr, ExprId, Field, Ident, Name, Pattern, PatternId, Program};
+use super::{Binding, Expr, ExprId, Field, Ident, Name, Pattern, PatternId, Program};
 use crate::index::Id;
 use crate::lang::{Code, Diagnostic, Source, Span};
 use crate::limits::Limit;
@@ -30,10 +32,11 @@ pub(super) struct Parser<'s> {
     pub(super) flaw: Option<Box<Diagnostic>>,
     pub(super) pending: Vec<Pending>,
     pub(super) fields: Vec<Field>,
-    pub(super) cases: Vec<Case>,
     pub(super) bindings: Vec<Binding>,
     pub(super) elements: Vec<ExprId>,
-    pub(super) patterns: Vec<PatternId>,
+    pub(super) patterns: Vec<Surface>,
+    pub(super) nested: Patterns,
+    pub(super) type_word: TypeWord,
     /// The names of a list that is being checked for repeats.
     pub(super) distinct: Vec<Ident>,
 }
@@ -53,10 +56,11 @@ impl<'s> Parser<'s> {
             flaw: None,
             pending: Vec::new(),
             fields: Vec::new(),
-            cases: Vec::new(),
             bindings: Vec::new(),
             elements: Vec::new(),
             patterns: Vec::new(),
+            nested: Patterns::default(),
+            type_word: TypeWord::default(),
             distinct: Vec::new(),
         }
     }
@@ -72,6 +76,12 @@ impl<'s> Parser<'s> {
     pub(super) fn peek(&self, distance: usize) -> Token {
         let mut lexer = self.lexer.clone();
         (0..distance).fold(self.token, |_, _| lexer.next().0)
+    }
+
+    /// The tokens after this one. They end in [`Token::End`] for ever.
+    pub(super) fn upcoming(&self) -> impl Iterator<Item = Token> + use<'s> {
+        let mut lexer = self.lexer.clone();
+        std::iter::repeat_with(move || lexer.next().0)
     }
 
     #[inline]
@@ -187,12 +197,15 @@ impl<'s> Parser<'s> {
         self.distinct.sort_unstable_by_key(|ident| (ident.name, ident.span));
         let repeats = self.distinct.windows(2).filter(|pair| pair[0].name == pair[1].name);
         if let (None, Some(pair)) = (&self.flaw, repeats.min_by_key(|pair| pair[1].span)) {
-            let error =
-                Diagnostic::new(Code::Duplicate, format!("{what} `{}` is given twice", &self.tree[pair[0].name]));
-            self.flaw =
-                Some(Box::new(error.with_label(pair[1].span, "again here").with_label(pair[0].span, "first here")));
+            self.flaw = Some(self.given_twice(what, pair[0], pair[1]));
         }
         self.distinct.clear();
+    }
+
+    #[cold]
+    pub(super) fn given_twice(&self, what: &str, first: Ident, again: Ident) -> Box<Diagnostic> {
+        let error = Diagnostic::new(Code::Duplicate, format!("{what} `{}` is given twice", &self.tree[first.name]));
+        Box::new(error.with_label(again.span, "again here").with_label(first.span, "first here"))
     }
 
     #[cold]

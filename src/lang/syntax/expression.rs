@@ -4,8 +4,9 @@
 //! [`Pending`] nodes, so that a chain of them needs no recursion.
 
 use super::cursor::{Parsed, Parser};
+use super::nested::{Rule, Surface};
 use super::token::Token;
-use super::{Binding, BindingId, Expr, ExprId, Field, Name, Operator, Pattern, PatternId};
+use super::{Binding, BindingId, Expr, ExprId, Field, Name, Operator, PatternId};
 use crate::index::Run;
 use crate::lang::Span;
 
@@ -14,6 +15,8 @@ use crate::lang::Span;
 pub(super) enum Pending {
     Binary(ExprId, Operator, Span),
     Fun(Span, PatternId),
+    /// The argument of a function, and the nested pattern that takes it apart.
+    Parameter(ExprId, Surface),
     Let(Span, BindingId),
     LetPattern(Span, PatternId, ExprId),
     LetRec(Span, Run<Binding>),
@@ -108,6 +111,10 @@ impl Parser<'_> {
                 (self.tree.span(left), Expr::Binary { operator, at, left, right: last })
             }
             Pending::Fun(start, pattern) => (start, Expr::Fun(pattern, last)),
+            Pending::Parameter(argument, pattern) => {
+                let span = self.tree.span(argument).to(self.last);
+                return self.match_node(argument, &[Rule { pattern, guard: None, body: last }], span);
+            }
             Pending::Let(start, binding) => (start, Expr::Let(binding, last)),
             Pending::LetPattern(start, pattern, value) => (start, Expr::LetPattern { pattern, value, body: last }),
             Pending::LetRec(start, group) => (start, Expr::LetRec(group, last)),
@@ -150,12 +157,12 @@ impl Parser<'_> {
         let keyword = self.advance();
         let prefix = if self.eat(Token::Rec) {
             Pending::LetRec(keyword, self.group()?)
-        } else if matches!(self.token, Token::OpenParen | Token::Underscore) && self.peek(1) != Token::Colon
-            || self.peek(1) == Token::Operator(Operator::Pair)
-        {
+        } else if self.at_let_pattern() {
             let pattern = self.pattern()?;
             self.expect(Token::Equals, "`=`")?;
-            Pending::LetPattern(keyword, pattern, self.expression()?)
+            let value = self.expression()?;
+            let (pattern, value) = self.let_pattern(pattern, value);
+            Pending::LetPattern(keyword, pattern, value)
         } else {
             Pending::Let(keyword, self.binding()?)
         };
@@ -185,22 +192,24 @@ impl Parser<'_> {
     fn matching(&mut self) -> Parsed<ExprId> {
         let keyword = self.span;
         let subject = if self.eat(Token::Function) {
-            let parameter = self.pattern_node(Pattern::Var(Name::ARGUMENT), keyword);
-            self.pending.push(Pending::Fun(keyword, parameter));
-            self.node(Expr::Var(Name::ARGUMENT), keyword)
+            self.argument(keyword, keyword)
         } else {
             self.advance();
             let subject = self.expression()?;
             self.expect_after(keyword, Token::With, "`with`")?;
             subject
         };
-        let cases = self.cases()?;
-        Ok(self.node(Expr::Match(subject, cases), keyword.to(self.last)))
+        let rules = self.rules(subject)?;
+        Ok(self.match_node(subject, &rules, keyword.to(self.last)))
     }
 
-    fn at_atom(&self) -> bool {
+    pub(super) fn at_negative_number(&self) -> bool {
+        self.token == Token::Operator(Operator::Subtract) && self.peek(1) == Token::Number
+    }
+
+    fn at_atom(&mut self) -> bool {
         use Token::*;
-        matches!(self.token, Lower | Upper | Backquote | Number | String | True | False)
+        matches!(self.token, Lower | Upper | Backquote | Number | String | True | False) && !self.at_alias()
             || matches!(self.token, OpenParen | OpenBracket | OpenBrace)
     }
 
@@ -208,7 +217,7 @@ impl Parser<'_> {
         let start = self.span;
         let mut function = match self.token {
             Token::Upper | Token::Backquote => self.tag(true)?,
-            Token::Operator(Operator::Subtract) if self.peek(1) == Token::Number => {
+            _ if self.at_negative_number() => {
                 self.advance();
                 let number = self.number(true)?;
                 self.node(number, start.to(self.last))
@@ -257,7 +266,7 @@ impl Parser<'_> {
         Ok(self.node(expr, start.to(self.last)))
     }
 
-    fn number(&mut self, negative: bool) -> Parsed<Expr> {
+    pub(super) fn number(&mut self, negative: bool) -> Parsed<Expr> {
         let span = self.advance();
         let text = self.text(span);
         if !negative && text.strip_prefix("0b").is_some_and(|bits| bits.bytes().all(|bit| matches!(bit, b'0' | b'1'))) {
@@ -292,7 +301,7 @@ impl Parser<'_> {
     }
 
     /// Members with `;` between them and perhaps after them, up to `closer`. There is at least one.
-    fn separated(&mut self, closer: Token, mut member: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
+    pub(super) fn separated(&mut self, closer: Token, mut member: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<()> {
         member(self)?;
         while self.eat(Token::Semicolon) && self.token != closer {
             member(self)?;

@@ -9,22 +9,21 @@ use crate::lang::{Diagnostic, Source, Span};
 /// The name of the one item that a lone expression or scheme becomes.
 const LONE_NAME: &str = "-";
 
+/// What follows the text of a scheme.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    Item,
+    Equals,
+    Parenthesis,
+}
+
 impl<'s> Program<'s> {
     /// Parses a file of items.
     ///
     /// # Errors
     /// The first syntax error, or the limit on depth. The text of a scheme is read when the program is checked.
     pub fn parse(source: &'s Source) -> Result<Self, Diagnostic> {
-        Parser::new(source).finish(|parser| {
-            loop {
-                while parser.eat(Token::EndOfItem) {}
-                if parser.token == Token::End {
-                    return Ok(());
-                }
-                let kind = parser.item()?;
-                parser.push_item(kind);
-            }
-        })
+        super::alias::parse_file(source)
     }
 
     /// Parses one expression, as a program whose only item is named `-`.
@@ -32,7 +31,7 @@ impl<'s> Program<'s> {
     /// # Errors
     /// As for [`parse`](Self::parse).
     pub fn parse_expression(source: &'s Source) -> Result<Self, Diagnostic> {
-        Parser::new(source).finish(|parser| {
+        Parser::new(source).without_aliases().finish(|parser| {
             let value = parser.expression()?;
             let name = Ident { name: parser.intern(LONE_NAME.into()), span: parser.tree.span(value) };
             let binding = parser.push_binding(Binding { name, annotation: None, value });
@@ -52,8 +51,8 @@ impl<'s> Program<'s> {
     /// # Errors
     /// As for [`parse`](Self::parse).
     pub fn parse_scheme(source: &'s Source) -> Result<Self, Diagnostic> {
-        Parser::new(source).finish(|parser| {
-            let span = parser.scheme()?;
+        Parser::new(source).without_aliases().finish(|parser| {
+            let span = parser.scheme(Ending::Item)?;
             let name = Ident { name: parser.intern(LONE_NAME.into()), span };
             parser.push_item(ItemKind::Val(name, span));
             Ok(())
@@ -62,13 +61,27 @@ impl<'s> Program<'s> {
 }
 
 impl<'s> Parser<'s> {
-    fn finish(mut self, items: impl FnOnce(&mut Self) -> Parsed<()>) -> Result<Program<'s>, Diagnostic> {
+    pub(super) fn finish(mut self, items: impl FnOnce(&mut Self) -> Parsed<()>) -> Result<Program<'s>, Diagnostic> {
         let parsed = items(&mut self).and_then(|()| {
             self.eat(Token::EndOfItem);
             self.expect(Token::End, "the end of the input")
         });
         parsed.map_err(|error| self.tree.source.with_encoding_note(*error))?;
         Ok(self.tree)
+    }
+
+    pub(super) fn items(&mut self) -> Parsed<()> {
+        loop {
+            while self.eat(Token::EndOfItem) {}
+            if self.token == Token::End {
+                return Ok(());
+            } else if self.at_alias() {
+                self.alias()?;
+            } else {
+                let kind = self.item()?;
+                self.push_item(kind);
+            }
+        }
     }
 
     fn push_item(&mut self, kind: ItemKind) {
@@ -79,7 +92,7 @@ impl<'s> Parser<'s> {
         if self.eat(Token::Val) {
             let name = self.name()?;
             self.expect(Token::Colon, "`:` and a scheme")?;
-            return Ok(ItemKind::Val(name, self.scheme()?));
+            return Ok(ItemKind::Val(name, self.scheme(Ending::Item)?));
         }
         self.expect(Token::Let, "`let` or `val`")?;
         Ok(if self.eat(Token::Rec) { ItemKind::LetRec(self.group()?) } else { ItemKind::Let(self.binding()?) })
@@ -87,13 +100,13 @@ impl<'s> Parser<'s> {
 
     fn name(&mut self) -> Parsed<Ident> {
         match self.token {
-            Token::Lower | Token::Underscore => Ok(self.word()),
+            Token::Lower | Token::Underscore => Ok(self.binder()),
             Token::Upper => Err(Box::new(self.unexpected("a name").with_note("a word with a capital first is a tag"))),
             _ => Err(self.unexpected("a name")),
         }
     }
 
-    fn push_binding(&mut self, binding: Binding) -> BindingId {
+    pub(super) fn push_binding(&mut self, binding: Binding) -> BindingId {
         self.tree.bindings.push(binding);
         BindingId::new(self.tree.bindings.len() - 1)
     }
@@ -108,7 +121,7 @@ impl<'s> Parser<'s> {
     fn definition(&mut self) -> Parsed<Binding> {
         let name = self.name()?;
         if self.eat(Token::Colon) {
-            let annotation = Some(self.scheme()?);
+            let annotation = Some(self.scheme(Ending::Equals)?);
             self.expect(Token::Equals, "`=`")?;
             return Ok(Binding { name, annotation, value: self.expression()? });
         }
@@ -139,27 +152,32 @@ impl<'s> Parser<'s> {
         if !self.eat(Token::Colon) {
             return Ok(None);
         }
-        let text = self.type_text(Some(Token::CloseParen), "a type")?;
+        let text = self.type_text(Ending::Parenthesis, "a type")?;
+        self.tree.schemes.push(text);
         self.tree.ascriptions.push(text);
         Ok(Some(text))
     }
 
-    fn scheme(&mut self) -> Parsed<Span> {
-        self.type_text(None, "a scheme")
+    fn scheme(&mut self, ending: Ending) -> Parsed<Span> {
+        let text = self.type_text(ending, "a scheme")?;
+        self.tree.schemes.push(text);
+        Ok(text)
     }
 
-    /// Skips the text of a scheme, which an unmatched `closer` ends too. Whether it is one is for its reader to say.
-    fn type_text(&mut self, closer: Option<Token>, wanted: &str) -> Parsed<Span> {
+    /// Skips the text of a scheme. Whether it is one is for its reader to say.
+    pub(super) fn type_text(&mut self, ending: Ending, wanted: &str) -> Parsed<Span> {
         let start = self.span;
         let is_plain = self.tree.source.notation() == crate::Notation::Plain;
         let mut depth = 0_usize;
         loop {
-            match self.token {
+            let token = self.token;
+            match token {
                 Token::OpenComment | Token::OpenString => return Err(self.unexpected(wanted)),
                 // In a row of the plain notation, `=` may follow a label, and a label may stand alone.
                 Token::Equals | Token::Val | Token::Let if is_plain && depth > 0 => {}
                 Token::End | Token::EndOfItem | Token::Equals => break,
-                token if depth == 0 && Some(token) == closer => break,
+                Token::CloseParen if depth == 0 && ending == Ending::Parenthesis => break,
+                Token::Lower if depth == 0 && ending == Ending::Item && self.at_alias() => break,
                 // Inside brackets these words may be labels.
                 Token::Val | Token::Let if depth == 0 || self.peek(1) != Token::Colon => break,
                 Token::OpenParen | Token::OpenBracket | Token::OpenBrace => depth += 1,
@@ -175,7 +193,6 @@ impl<'s> Parser<'s> {
         if self.span == start {
             return Err(self.unexpected(wanted));
         }
-        self.tree.schemes.push(start.to(self.last));
         Ok(start.to(self.last))
     }
 }

@@ -1,8 +1,10 @@
 //! The syntax of the reference language: tokens, the tree, and the parser between them.
 
+mod alias;
 mod cursor;
 mod expression;
 mod item;
+mod nested;
 mod pattern;
 mod token;
 mod tree;

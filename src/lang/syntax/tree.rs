@@ -2,7 +2,7 @@
 //!
 //! Nodes live in flat vectors, so dropping a tree never recurses. A node's children come before it, and the nodes
 //! of one item are neighbours. Sugar is gone: a function has one parameter, `function` is a `fun` around a `match`,
-//! and a bare tag carries `()`. A chain of `let`, operators or applications may be a million nodes deep, so a walk
+//! a match looks at one level of its subject, and a bare tag carries `()`. A chain of `let`, operators or applications may be a million nodes deep, so a walk
 //! must loop or use [`deeper`](crate::stack::deeper).
 
 use std::borrow::Cow;
@@ -12,7 +12,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use crate::index::{Arena, Id, Run, id};
-use crate::lang::{Diagnostic, Source, Span};
+use crate::lang::{Code, Diagnostic, Source, Span};
 
 id! {
     /// An interned variable, label or tag. Names are dense, from 0 to [`Program::name_count`].
@@ -121,8 +121,8 @@ pub(crate) enum Expr {
     /// `let rec … in body`
     LetRec(Run<Binding>, ExprId),
     If(ExprId, ExprId, ExprId),
-    /// The cases are tags with an optional default; or two of `[]`, `::` and a default; or a default alone.
-    /// A default is last.
+    /// The cases are tags, or literals of one type, with an optional default; or two of `[]`, `::` and a default; or a
+    /// default alone. A default is last. Where a nested match fails, there is [`Head::Missing`] or no case at all.
     Match(ExprId, Run<Case>),
     Record(Run<Field>),
     Select(ExprId, Ident),
@@ -181,7 +181,41 @@ pub(crate) enum Head {
     Tag(Name, PatternId),
     Nil,
     Cons(PatternId, PatternId),
+    Literal(Literal),
     Default(PatternId),
+    /// Nothing. The match as it is written has no case for the value with this text.
+    Missing(Name),
+}
+
+/// A constant in a pattern. The text of a string and the digits of a bit vector are interned like names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Literal {
+    Int(i64),
+    Bool(bool),
+    String(Name),
+    Bits(Name),
+}
+
+impl Literal {
+    /// The values of its type.
+    pub(crate) fn describe(self) -> &'static str {
+        match self {
+            Self::Int(_) => "an integer",
+            Self::Bool(_) => "a Boolean",
+            Self::String(_) => "a string",
+            Self::Bits(_) => "a bit vector",
+        }
+    }
+}
+
+/// `type parameters name = body`, as spans. The parser has not looked inside the body.
+#[derive(Clone, Debug)]
+pub(crate) struct Alias {
+    pub(crate) name: Span,
+    pub(crate) parameters: Vec<Span>,
+    pub(crate) body: Span,
+    /// Where the body repeats `parameters name`.
+    pub(crate) own_uses: Vec<Span>,
 }
 
 /// `name = value`, or `name : scheme = value` with the span of the scheme's text.
@@ -222,6 +256,7 @@ pub struct Program<'s> {
     pub(super) elements: Vec<ExprId>,
     pub(super) schemes: Vec<Span>,
     pub(super) ascriptions: Vec<Span>,
+    pub(super) aliases: Vec<Alias>,
 }
 
 impl<'s> Program<'s> {
@@ -244,6 +279,7 @@ impl<'s> Program<'s> {
             elements: Vec::new(),
             schemes: Vec::new(),
             ascriptions: Vec::new(),
+            aliases: Vec::new(),
         }
     }
 
@@ -269,6 +305,17 @@ impl<'s> Program<'s> {
     /// The text of every `val`, annotation and ascription, in order. The parser has not looked inside them.
     pub(crate) fn schemes(&self) -> &[Span] {
         &self.schemes
+    }
+
+    /// The aliases, in order.
+    pub(crate) fn aliases(&self) -> &[Alias] {
+        &self.aliases
+    }
+
+    /// The error for a case that is [`Head::Missing`].
+    pub(crate) fn missing_case(&self, value: Name, at: Span) -> Diagnostic {
+        Diagnostic::new(Code::Clash, format!("this match has no case for `{}`", &self[value]))
+            .with_label(at, "it can fail on a value of its argument's type")
     }
 
     /// The text of the type of each ascription inside `region`, in order.

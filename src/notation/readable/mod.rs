@@ -57,11 +57,6 @@ impl<O> Scheme<O> {
         self.tree_under(style, &mut Meter::new(limits))
     }
 
-    #[cfg(feature = "flags")]
-    pub(crate) fn readable(&self, style: Style) -> Tree {
-        self.tree(style)
-    }
-
     pub(crate) fn tree_under(&self, style: Style, meter: &mut Meter) -> Result<Tree, Limit> {
         self.whole_tree(style, self.signature().class_rows(), meter)
     }

@@ -2,7 +2,7 @@
 
 use super::{Meaning, Value, Walk};
 use crate::index::Run;
-use crate::lang::syntax::{Case, Expr, ExprId, Head, Name, Pattern, PatternId};
+use crate::lang::syntax::{Case, Expr, ExprId, Head, Literal, Name, Pattern, PatternId};
 use crate::lang::{Diagnostic, Span};
 use crate::stack::deeper;
 use crate::systems::domain::{Checked, Definition, Event, Step};
@@ -158,12 +158,28 @@ impl Walk<'_> {
                     self.destructure(head, element)?;
                     self.destructure(tail, subject)?;
                 }
+                Head::Literal(literal) => self.literal(literal, subject, case.span)?,
+                Head::Missing(value) => return Err(self.program.missing_case(value, case.span).into()),
                 Head::Tag(_, pattern) | Head::Default(pattern) => self.destructure(pattern, subject)?,
             }
             self.check(case.body, target)?;
             self.unbind(depth);
         }
         Ok(())
+    }
+
+    /// Gives a value the type of a literal that it is compared with.
+    fn literal(&mut self, literal: Literal, value: Value, at: Span) -> Checked {
+        let atom = match literal {
+            Literal::Int(_) => Atom::Int,
+            Literal::Bool(_) => Atom::Bool,
+            Literal::String(_) => Atom::String,
+            Literal::Bits(digits) => {
+                let vector = self.domain.vector(&mut self.types, self.program[digits].len() as u64, at);
+                return self.unify(value.ty, vector, at);
+            }
+        };
+        self.atom(value, atom, Role::Takes, at)
     }
 
     /// Binds the variables of a pattern to the parts of a value.
