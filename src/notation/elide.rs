@@ -11,6 +11,9 @@ const ELLIPSIS: Piece<'static> = Piece::Sign("…");
 /// However many members a group has, each may take this fraction of its room. So a few are shown with their types.
 const FEWEST_SHARES: usize = 3;
 
+/// A member that is cut to fewer characters than this would say nothing.
+const SHORTEST_CUT: usize = 24;
+
 impl Tree {
     /// The same scheme, to be written in at most `characters`, or one, with `…` for what is left out.
     ///
@@ -83,13 +86,14 @@ impl<'t, S: Sink<'t>> Elision<'_, 't, S> {
             let later = self.length(&(member[member.len() - 1].end..group.end));
             let left = room.saturating_sub(used + later.min(1));
             let least: usize = member.iter().map(|part| self.least(part)).sum();
-            if least > left {
+            let fair = (left / (members.len() - position)).max(room / FEWEST_SHARES).max(SHORTEST_CUT);
+            let share = fair.max(room.saturating_sub(used + later)).max(least).min(left);
+            let whole: usize = member.iter().map(|part| self.length(part)).sum();
+            if least > left || position > 0 && share < whole.min(SHORTEST_CUT) {
                 self.sink.put(ELLIPSIS);
                 used += 1;
                 break;
             }
-            let fair = (left / (members.len() - position)).max(room / FEWEST_SHARES);
-            let share = fair.max(room.saturating_sub(used + later)).clamp(least, left);
             used += self.member(member, share - least);
         }
         self.sink.put(Piece::Close);

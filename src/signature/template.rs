@@ -89,7 +89,9 @@ impl Template {
         let is_taken = |other: &Arc<Self>| other.starts_with_hole() == self.starts_with_hole() && other.key() == key;
         let is_grammar = if self.starts_with_hole() {
             let is_spaced = self.parts[1].1;
-            AFTER_A_TYPE.contains(&key) || key == "?" && is_spaced || key == &*self.name && self.parts.len() > 2
+            AFTER_A_TYPE.contains(&key)
+                || (key == "?" || key == "+" && !self.ends_with_hole()) && is_spaced
+                || key == &*self.name && self.parts.len() > 2
         } else {
             let opens = |bracket, symbol| key.trim_end_matches([']', '}']) == bracket && signature.has_name(symbol);
             BEFORE_A_TYPE.contains(&key) || opens("{", "{}") || opens("[", "[]") || key.starts_with('*')

@@ -49,7 +49,7 @@ pub enum Misuse {
     #[error("the signature is incompatible: `{0}` is missing, or has other parameters or another place in the order")]
     Incompatible(Symbol),
     /// The signature has no symbol of this name.
-    #[error("`{}` is not a symbol of this signature; for an alias, use `Solver::instantiate_tree`", .0.escape_debug())]
+    #[error("`{}` is not a symbol of this signature", .0.escape_debug())]
     UnknownSymbol(String),
     /// Several kinds have a symbol of this name.
     #[error("several kinds have a symbol `{0}`; give the kind too, as in `(\"K\", \"{0}\")`")]
@@ -102,6 +102,17 @@ pub enum Misuse {
     /// Neither side of an assumption is a rigid variable of the current scope that can have the other as a bound.
     #[error("an assumption must bound a rigid variable of the current scope, and a plain one by a plain type")]
     NotRigid,
+    /// An alias or an operator was given the wrong number of arguments.
+    #[error("wrong number of arguments: `{name}` takes {expected}, not {found}")]
+    #[non_exhaustive]
+    AliasArity {
+        /// Its name.
+        name: String,
+        /// How many parameters it has.
+        expected: usize,
+        /// How many arguments it was given.
+        found: usize,
+    },
 }
 
 /// A value that reaches a demand which it does not meet.

@@ -1,5 +1,7 @@
 //! Making variables, terms and rows, with their kinds and sorts checked (Figs. 2 and 3).
 
+mod aliases;
+
 use rustc_hash::FxHashMap;
 
 use super::{Error, Misuse, Solver};
@@ -39,6 +41,8 @@ impl<O: Clone> Solver<O> {
     /// of them: what may be written, then what is read. A plain type for a row parameter is a uniform row. A symbol
     /// with no row parameter may be given rows, and then makes a row, label by label.
     ///
+    /// `symbol` may also be the name of an alias or an operator, whose body is then copied.
+    ///
     /// # Errors
     ///
     /// [`Error::Misuse`] if the symbol is unknown or ambiguous, or the arguments do not fit it; [`Error::Limit`].
@@ -60,7 +64,10 @@ impl<O: Clone> Solver<O> {
     }
 
     fn apply(&mut self, symbol: &impl AsSymbol, arguments: &[Ty], origin: Option<OriginId>) -> Result<Ty, Error<O>> {
-        let found = self.resolve(symbol)?;
+        let found = match self.resolve(symbol) {
+            Err(Misuse::UnknownSymbol(name)) if symbol.is_name() => return self.apply_alias(&name, arguments, origin),
+            found => found?,
+        };
         let (id, slots, lifts) = (found.id(), found.slots().len(), found.lifts());
         if arguments.len() != slots && arguments.len() != found.parameters().len() {
             return Err(Misuse::Arity { symbol: found.clone(), found: arguments.len() }.into());

@@ -30,6 +30,7 @@ mod modules;
 mod passes;
 #[cfg(feature = "systems")]
 mod patterns;
+mod plain;
 mod public_api;
 mod reading;
 mod recovery;

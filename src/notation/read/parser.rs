@@ -412,7 +412,6 @@ impl<'a> Parser<'a> {
                 Token::OpenParen => depth += 1,
                 Token::CloseParen if depth == 1 => return self.ahead(offset + 1) != Token::Word,
                 Token::CloseParen => depth -= 1,
-                Token::Comma if depth == 1 => break,
                 _ => {}
             }
         }

@@ -54,16 +54,22 @@ impl<'a> Parser<'a> {
         self.longest_continuation().filter(|_| !self.at_closer())
     }
 
-    /// Whether the argument of a template ends here. After a space, `>>` is an operator and not two closers.
+    /// Whether the argument of a template ends here. Where other syntax could be meant, the space before it decides: in
+    /// `Map<a, b >> c>` the first `>` closes nothing, and nor does the first `+` in `(-a+ +b)`.
     pub(super) fn at_closer(&self) -> bool {
         let Some(Closer { text, is_spaced }) = self.closer.filter(|closer| self.at_text(closer.text)) else {
             return false;
         };
-        let is_longer = |continuation| match continuation {
-            Continuation::Template(template) => template.key().len() > text.len(),
-            Continuation::Operator(name) => name.len() > text.len(),
+        let Some(continuation) = self.longest_continuation() else { return true };
+        let length = match continuation {
+            Continuation::Template(template) => template.key().len(),
+            Continuation::Operator(name) => name.len(),
         };
-        !is_spaced && self.touches(0) || !self.longest_continuation().is_some_and(is_longer)
+        match (is_spaced, self.touches(0)) {
+            (false, true) => true,
+            (true, true) => length < text.len(),
+            (_, false) => length <= text.len(),
+        }
     }
 
     /// Whether `token` stands here with its usual meaning.

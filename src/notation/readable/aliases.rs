@@ -1,6 +1,6 @@
-//! Putting the signature's aliases in place of the forms that they stand for.
+//! Putting the signature's aliases in place of the subterms that they stand for.
 
-use super::forms::{FormId, Forms, Head};
+use super::subterms::{Head, SubtermId, Subterms};
 use crate::index::{Arena, Id, Run};
 use crate::scheme::graph::Graph;
 use crate::signature::terms::{Alias, TermData, TermId, VarId};
@@ -8,9 +8,9 @@ use crate::signature::{Label, Signature, Sort};
 use crate::stack::deeper;
 
 /// Where several aliases fit, the one with the largest body wins, and then the one declared last.
-pub(super) fn abbreviate(signature: &Signature, graph: &Graph, labels: &[Label], forms: &mut Forms) {
+pub(super) fn abbreviate(signature: &Signature, graph: &Graph, labels: &[Label], subterms: &mut Subterms) {
     let mut found = Vec::new();
-    for (form, data) in forms.all.iter() {
+    for (subterm, data) in subterms.all.iter() {
         if !matches!(data.head, Head::Apply(_)) {
             continue;
         }
@@ -22,59 +22,59 @@ pub(super) fn abbreviate(signature: &Signature, graph: &Graph, labels: &[Label],
             let mut matching = Matching {
                 graph,
                 labels,
-                forms,
+                subterms,
                 alias,
                 is_lifted,
                 bound: alias.terms.vars.ids().map(|_| None).collect(),
             };
-            let arguments: Vec<FormId> = matching
-                .fits(alias.body, form)
+            let arguments: Vec<SubtermId> = matching
+                .fits(alias.body, subterm)
                 .then(|| alias.parameters.iter().filter_map(|&it| matching.bound[it]).collect())?;
-            (!arguments.contains(&form)).then_some((alias.terms.data.len(), id, arguments))
+            (!arguments.contains(&subterm)).then_some((alias.terms.data.len(), id, arguments))
         });
-        found.extend(fits.max().map(|(_, id, arguments)| (form, id, arguments)));
+        found.extend(fits.max().map(|(_, id, arguments)| (subterm, id, arguments)));
     }
-    for (form, id, arguments) in found {
-        (forms.all[form].head, forms.all[form].children) =
-            (Head::Alias(id), Run::append(&mut forms.children, arguments));
+    for (subterm, id, arguments) in found {
+        (subterms.all[subterm].head, subterms.all[subterm].children) =
+            (Head::Alias(id), Run::append(&mut subterms.children, arguments));
     }
 }
 
 struct Matching<'a> {
     graph: &'a Graph,
     labels: &'a [Label],
-    forms: &'a Forms,
+    subterms: &'a Subterms,
     alias: &'a Alias,
     /// Whether the alias stands for a row, label by label.
     is_lifted: bool,
-    bound: Arena<VarId, Option<FormId>>,
+    bound: Arena<VarId, Option<SubtermId>>,
 }
 
 impl Matching<'_> {
-    /// Equal forms are one node, so a recursive body fits if its variable meets the form that it names again.
-    fn fits(&mut self, term: TermId, form: FormId) -> bool {
-        let (terms, data, children) = (&self.alias.terms, self.forms.all[form], self.forms.children(form));
+    /// Equal subterms are one node, so a recursive body fits if its variable meets the subterm that it names again.
+    fn fits(&mut self, term: TermId, subterm: SubtermId) -> bool {
+        let (terms, data, children) = (&self.alias.terms, self.subterms.all[subterm], self.subterms.children(subterm));
         let mut bind = |var: VarId| {
-            (self.is_lifted || terms.vars[var].sort >= data.sort) && *self.bound[var].get_or_insert(form) == form
+            (self.is_lifted || terms.vars[var].sort >= data.sort) && *self.bound[var].get_or_insert(subterm) == subterm
         };
         match (terms.data[term], data.head) {
             (TermData::Var(var), _) => bind(var),
-            (TermData::Named(inner, var), _) => bind(var) && deeper(|| self.fits(inner, form)),
-            (TermData::Uniform(inner) | TermData::Kinded(inner, _), _) => deeper(|| self.fits(inner, form)),
+            (TermData::Named(inner, var), _) => bind(var) && deeper(|| self.fits(inner, subterm)),
+            (TermData::Uniform(inner) | TermData::Kinded(inner, _), _) => deeper(|| self.fits(inner, subterm)),
             (TermData::Apply(own, arguments), Head::Apply(symbol)) => {
                 own == symbol
                     && arguments
                         .of(&terms.lists)
                         .iter()
                         .zip(children)
-                        .all(|(&term, &form)| deeper(|| self.fits(term, form)))
+                        .all(|(&term, &subterm)| deeper(|| self.fits(term, subterm)))
             }
             (TermData::Row(fields, tail), _) => {
                 let listed = match data.head {
                     Head::Row(state) => self.graph.row(state).map_or(&[][..], |(listed, _)| listed),
                     _ => &[],
                 };
-                let rest = children.last().copied().filter(|_| !listed.is_empty()).unwrap_or(form);
+                let rest = children.last().copied().filter(|_| !listed.is_empty()).unwrap_or(subterm);
                 let (fields, mut used) = (fields.of(&terms.fields), 0);
                 // A field that the scheme leaves to a uniform tail may be spelt out in the alias.
                 let fits = fields.iter().all(|(label, term)| {
@@ -83,7 +83,7 @@ impl Matching<'_> {
                             used += 1;
                             deeper(|| self.fits(*term, children[position]))
                         }
-                        Err(_) => self.forms.all[rest].sort == Sort::Plain && deeper(|| self.fits(*term, rest)),
+                        Err(_) => self.subterms.all[rest].sort == Sort::Plain && deeper(|| self.fits(*term, rest)),
                     }
                 });
                 fits && used == listed.len() && deeper(|| self.fits(tail, rest))

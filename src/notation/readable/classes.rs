@@ -1,10 +1,10 @@
 //! Rows of markers, written as the classes that they stand for. See `spec/classes.md`.
 //!
-//! A marker is left out if the class of another implies it, arguments and all. Forms with equal texts must be one.
+//! A marker is left out if the class of another implies it, arguments and all. Subterms with equal texts must be one.
 
 use rustc_hash::FxHashSet;
 
-use super::forms::{Form, FormId, Forms, Head};
+use super::subterms::{Head, Subterm, SubtermId, Subterms};
 use crate::index::{Id, Run, Table};
 use crate::scheme::Polarity;
 use crate::scheme::graph::Graph;
@@ -12,65 +12,72 @@ use crate::signature::supertypes::{Type, TypeId, Types};
 use crate::signature::{ClassRows, KindId, Label, Signature, Sort, SymbolId};
 
 /// The marker of each class in a row.
-type Markers = Table<SymbolId, FormId>;
+type Markers = Table<SymbolId, SubtermId>;
 
 struct Folder<'a> {
     signature: &'a Signature,
     graph: &'a Graph,
     labels: &'a [Label],
-    forms: &'a Forms,
-    /// The forms that are rows of markers, with the classes that each is written as.
-    rows: Table<FormId, (Markers, Vec<SymbolId>)>,
+    subterms: &'a Subterms,
+    /// The subterms that are rows of markers, with the classes that each is written as.
+    rows: Table<SubtermId, (Markers, Vec<SymbolId>)>,
 }
 
-pub(super) fn fold(signature: &Signature, symbols: ClassRows, graph: &Graph, labels: &[Label], forms: &mut Forms) {
-    let mut folder = Folder { signature, graph, labels, forms, rows: Table::default() };
-    for form in forms.all.ids().filter(|&form| forms.all[form].head == Head::Apply(symbols.row)) {
-        if let Some(markers) = folder.markers(forms.children(form)[0], symbols) {
+pub(super) fn fold(
+    signature: &Signature,
+    symbols: ClassRows,
+    graph: &Graph,
+    labels: &[Label],
+    subterms: &mut Subterms,
+) {
+    let mut folder = Folder { signature, graph, labels, subterms, rows: Table::default() };
+    for subterm in subterms.all.ids().filter(|&subterm| subterms.all[subterm].head == Head::Apply(symbols.row)) {
+        if let Some(markers) = folder.markers(subterms.children(subterm)[0], symbols) {
             let least = signature.least_classes(&Vec::from_iter(markers.keys().copied()));
-            folder.rows.insert(form, (markers, least));
+            folder.rows.insert(subterm, (markers, least));
         }
     }
     // A class may be in its own ancestors' arguments, so each row is taken for its least classes until that fails.
     while folder.list_more() {}
 
-    for (form, (markers, listed)) in folder.rows {
-        let class = |forms: &Forms, class: SymbolId| {
-            let children = markers.get(&class).map_or(Run::EMPTY, |&marker| forms.all[marker].children);
-            Form { head: Head::Apply(class), children, kind: KindId::FIRST, sort: Sort::Plain }
+    for (subterm, (markers, listed)) in folder.rows {
+        let class = |subterms: &Subterms, class: SymbolId| {
+            let children = markers.get(&class).map_or(Run::EMPTY, |&marker| subterms.all[marker].children);
+            Subterm { head: Head::Apply(class), children, kind: KindId::FIRST, sort: Sort::Plain }
         };
-        forms.all[form] = match listed[..] {
-            [] => class(forms, symbols.any),
-            [only] => class(forms, only),
+        subterms.all[subterm] = match listed[..] {
+            [] => class(subterms, symbols.any),
+            [only] => class(subterms, only),
             _ => {
-                let members: Vec<FormId> = listed.iter().map(|&it| forms.all.push(class(forms, it))).collect();
-                let children = Run::append(&mut forms.children, members);
-                Form { head: Head::Lattice(Polarity::Negative), children, kind: KindId::FIRST, sort: Sort::Plain }
+                let members: Vec<SubtermId> = listed.iter().map(|&it| subterms.all.push(class(subterms, it))).collect();
+                let children = Run::append(&mut subterms.children, members);
+                Subterm { head: Head::Lattice(Polarity::Negative), children, kind: KindId::FIRST, sort: Sort::Plain }
             }
         };
     }
-    flatten_meets(forms);
+    flatten_meets(subterms);
 }
 
 /// Writes `'a & (A & B)` as `'a & A & B`.
-fn flatten_meets(forms: &mut Forms) {
-    let is_meet = |forms: &Forms, form: FormId| forms.all[form].head == Head::Lattice(Polarity::Negative);
-    for form in forms.all.ids() {
-        if is_meet(forms, form) && forms.children(form).iter().any(|&member| is_meet(forms, member)) {
-            let members = forms.children(form).iter();
-            let members =
-                members.flat_map(|it| if is_meet(forms, *it) { forms.children(*it) } else { std::slice::from_ref(it) });
-            let members: Vec<FormId> = members.copied().collect();
-            forms.all[form].children = Run::append(&mut forms.children, members);
+fn flatten_meets(subterms: &mut Subterms) {
+    let is_meet =
+        |subterms: &Subterms, subterm: SubtermId| subterms.all[subterm].head == Head::Lattice(Polarity::Negative);
+    for subterm in subterms.all.ids() {
+        if is_meet(subterms, subterm) && subterms.children(subterm).iter().any(|&member| is_meet(subterms, member)) {
+            let members = subterms.children(subterm).iter();
+            let members = members
+                .flat_map(|it| if is_meet(subterms, *it) { subterms.children(*it) } else { std::slice::from_ref(it) });
+            let members: Vec<SubtermId> = members.copied().collect();
+            subterms.all[subterm].children = Run::append(&mut subterms.children, members);
         }
     }
 }
 
 impl Folder<'_> {
     /// The fields of a row, and its tail.
-    fn fields(&self, row: FormId) -> (Vec<(&Label, FormId)>, FormId) {
+    fn fields(&self, row: SubtermId) -> (Vec<(&Label, SubtermId)>, SubtermId) {
         let (Head::Row(state), Some((&tail, fields))) =
-            (self.forms.all[row].head, self.forms.children(row).split_last())
+            (self.subterms.all[row].head, self.subterms.children(row).split_last())
         else {
             return (Vec::new(), row);
         };
@@ -79,12 +86,12 @@ impl Folder<'_> {
     }
 
     /// `None` unless each marker is at its own name, and has those of its superclasses beside it.
-    fn markers(&self, row: FormId, symbols: ClassRows) -> Option<Markers> {
-        let is_absent = |form: FormId| self.forms.all[form].head == Head::Apply(symbols.absent);
+    fn markers(&self, row: SubtermId, symbols: ClassRows) -> Option<Markers> {
+        let is_absent = |subterm: SubtermId| self.subterms.all[subterm].head == Head::Apply(symbols.absent);
         let (fields, tail) = self.fields(row);
         let mut markers = Markers::default();
         for (label, field) in fields.into_iter().filter(|&(_, field)| !is_absent(field)) {
-            let Head::Apply(marker) = self.forms.all[field].head else { return None };
+            let Head::Apply(marker) = self.subterms.all[field].head else { return None };
             let class = self.signature.class_marked_by(marker)?;
             markers.insert(class, field);
             if self.signature.symbol_at(class).name() != label.as_str() {
@@ -112,32 +119,32 @@ impl Folder<'_> {
     /// The superclasses of `class` whose markers have just the arguments that its own gives them.
     fn implied_by(&self, class: SymbolId, markers: &Markers) -> Vec<SymbolId> {
         let Some(supertypes) = self.signature.supertypes(class) else { return Vec::new() };
-        let given = self.forms.children(markers[&class]);
+        let given = self.subterms.children(markers[&class]);
         let applications = supertypes.direct.iter().filter_map(|&it| supertypes.types.application(it));
         let fits = |&(superclass, arguments): &(SymbolId, &[TypeId])| {
-            let pairs = arguments.iter().copied().zip(self.forms.children(markers[&superclass]).iter().copied());
+            let pairs = arguments.iter().copied().zip(self.subterms.children(markers[&superclass]).iter().copied());
             self.all_match(&supertypes.types, given, pairs.collect())
         };
         applications.filter(fits).map(|(superclass, _)| superclass).collect()
     }
 
-    /// Whether each form is its type, with the forms `given` for the slots.
-    fn all_match(&self, types: &Types, given: &[FormId], mut pending: Vec<(TypeId, FormId)>) -> bool {
+    /// Whether each subterm is its type, with the subterms `given` for the slots.
+    fn all_match(&self, types: &Types, given: &[SubtermId], mut pending: Vec<(TypeId, SubtermId)>) -> bool {
         let mut seen = FxHashSet::default();
-        while let Some((id, form)) = pending.pop() {
-            if !seen.insert((id, form)) {
+        while let Some((id, subterm)) = pending.pop() {
+            if !seen.insert((id, subterm)) {
                 continue;
             }
             match &types[id] {
-                Type::Given(position) if given[*position] == form => {}
+                Type::Given(position) if given[*position] == subterm => {}
                 Type::Given(_) => return false,
-                Type::Uniform(inner) => pending.push((*inner, form)),
+                Type::Uniform(inner) => pending.push((*inner, subterm)),
                 Type::Apply(symbol, arguments) => {
-                    let Some(children) = self.arguments_of(*symbol, form) else { return false };
+                    let Some(children) = self.arguments_of(*symbol, subterm) else { return false };
                     pending.extend(arguments.iter().copied().zip(children.iter().copied()));
                 }
                 Type::Row(fields, tail) => {
-                    let (found, rest) = self.fields(form);
+                    let (found, rest) = self.fields(subterm);
                     if !found.iter().map(|field| field.0).eq(fields.iter().map(|field| &field.0)) {
                         return false;
                     }
@@ -149,12 +156,12 @@ impl Folder<'_> {
         true
     }
 
-    /// The arguments of `form`, if it is written as an application of this symbol or class.
-    fn arguments_of(&self, symbol: SymbolId, form: FormId) -> Option<&[FormId]> {
-        match self.rows.get(&form) {
-            Some((markers, listed)) if *listed == [symbol] => Some(self.forms.children(markers[&symbol])),
+    /// The arguments of `subterm`, if it is written as an application of this symbol or class.
+    fn arguments_of(&self, symbol: SymbolId, subterm: SubtermId) -> Option<&[SubtermId]> {
+        match self.rows.get(&subterm) {
+            Some((markers, listed)) if *listed == [symbol] => Some(self.subterms.children(markers[&symbol])),
             Some((_, listed)) if listed.is_empty() && self.signature.class_rows()?.any == symbol => Some(&[]),
-            _ => (self.forms.all[form].head == Head::Apply(symbol)).then(|| self.forms.children(form)),
+            _ => (self.subterms.all[subterm].head == Head::Apply(symbol)).then(|| self.subterms.children(subterm)),
         }
     }
 }

@@ -1,6 +1,6 @@
-//! Writing forms out as a tree: the roots, then the constraints of each variable in the order of their names.
+//! Writing subterms out as a tree: the roots, then the constraints of each variable in the order of their names.
 
-use super::forms::{FormId, Forms, Head};
+use super::subterms::{Head, SubtermId, Subterms};
 use super::variables::{CLASSES, VariableId, Variables};
 use crate::index::{Arena, Id};
 use crate::notation::sharing::{Naming, Unfolding, choose_names};
@@ -17,34 +17,36 @@ pub(super) struct Plan<'a> {
     pub(super) graph: &'a Graph,
     pub(super) labels: &'a [Label],
     pub(super) variables: &'a Variables<'a>,
-    pub(super) forms: &'a Forms,
+    pub(super) subterms: &'a Subterms,
     pub(super) notation: Notation,
 }
 
-/// A constraint between forms: the guard and its subject, then the two sides.
-type Line = (Option<(SymbolId, FormId)>, FormId, FormId);
+/// A constraint between subterms: the guard and its subject, then the two sides.
+type Line = (Option<(SymbolId, SubtermId)>, SubtermId, SubtermId);
 
 impl Plan<'_> {
     /// The constraints that `variable` carries.
     fn lines(&self, variable: VariableId, lines: &mut Vec<Line>) {
-        let (data, own) = (self.variables.all[variable], Forms::of_variable(variable));
+        let (data, own) = (self.variables.all[variable], Subterms::of_variable(variable));
         let oriented = |state: StateId, part| match self.graph.states[state].polarity {
             Polarity::Positive => (None, part, own),
             Polarity::Negative => (None, own, part),
         };
         for state in data.is.into_iter().flatten() {
-            let others = self.variables.parts(state).filter(|&part| part != variable).map(Forms::of_variable);
+            let others = self.variables.parts(state).filter(|&part| part != variable).map(Subterms::of_variable);
             lines.extend(
-                others.chain(self.graph.bound(state).map(|_| self.forms.of_bound(state))).map(|it| oriented(state, it)),
+                others
+                    .chain(self.graph.bound(state).map(|_| self.subterms.of_bound(state)))
+                    .map(|it| oriented(state, it)),
             );
         }
         if data.is_enclosing && data.sort == Sort::Row {
             let rows = self.variables.enclosing.iter().filter(|it| it.1 == variable);
-            lines.extend(rows.map(|&(state, _)| oriented(state, self.forms.of_state(state))));
+            lines.extend(rows.map(|&(state, _)| oriented(state, self.subterms.of_state(state))));
         }
         let conditionals = data.subject.into_iter().flat_map(|subject| self.graph.conditionals_of(subject));
         for it in conditionals.filter(|it| CLASSES.contains(&(it.across, data.sort))) {
-            lines.push((Some((it.guard, own)), self.forms.of_state(it.lower), self.forms.of_state(it.upper)));
+            lines.push((Some((it.guard, own)), self.subterms.of_state(it.lower), self.subterms.of_state(it.upper)));
         }
     }
 
@@ -53,18 +55,18 @@ impl Plan<'_> {
         let mut lines = Vec::new();
         self.variables.all.ids().for_each(|variable| self.lines(variable, &mut lines));
         let sides = lines.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
-        let namings = choose_names(&self, roots.iter().map(|it| self.forms.of_state(it.state)).chain(sides));
+        let namings = choose_names(&self, roots.iter().map(|it| self.subterms.of_state(it.state)).chain(sides));
         let mut emitter = Emitter {
             plan: self,
             writer: Writer::new(self.signature),
             namings,
-            vars: self.forms.all.ids().map(|_| None).collect(),
+            vars: self.subterms.all.ids().map(|_| None).collect(),
             mentioned: Vec::new(),
             stack: Vec::new(),
             names,
         };
         for root in roots {
-            let term = emitter.term(self.forms.of_state(root.state), Sort::Plain);
+            let term = emitter.term(self.subterms.of_state(root.state), Sort::Plain);
             emitter.writer.tree.roots.push((term, self.graph.states[root.state].polarity));
         }
         if !lines.is_empty() {
@@ -80,41 +82,41 @@ impl Plan<'_> {
 /// need lead to them, yet they say what that variable is.
 struct Sources<'a> {
     plan: Plan<'a>,
-    /// Each form with one that contains it, or with the variable of a constraint that it is a side of. Sorted.
-    containers: Vec<(FormId, FormId)>,
-    seen: Arena<FormId, bool>,
-    pending: Vec<FormId>,
+    /// Each subterm with one that contains it, or with the variable of a constraint that it is a side of. Sorted.
+    containers: Vec<(SubtermId, SubtermId)>,
+    seen: Arena<SubtermId, bool>,
+    pending: Vec<SubtermId>,
     /// How many of the mentioned variables have been looked for.
     done: usize,
 }
 
 impl<'a> Sources<'a> {
     fn new(plan: Plan<'a>) -> Self {
-        let forms = plan.forms;
+        let subterms = plan.subterms;
         let mut containers = Vec::new();
-        for form in forms.all.ids() {
-            containers.extend(forms.children(form).iter().map(|&child| (child, form)));
+        for subterm in subterms.all.ids() {
+            containers.extend(subterms.children(subterm).iter().map(|&child| (child, subterm)));
         }
         for variable in plan.variables.all.ids() {
             let mut lines = Vec::new();
             plan.lines(variable, &mut lines);
             let sides = lines.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
-            containers.extend(sides.map(|side| (side, Forms::of_variable(variable))));
+            containers.extend(sides.map(|side| (side, Subterms::of_variable(variable))));
         }
         containers.sort_unstable();
-        Self { plan, containers, seen: forms.all.ids().map(|_| false).collect(), pending: Vec::new(), done: 0 }
+        Self { plan, containers, seen: subterms.all.ids().map(|_| false).collect(), pending: Vec::new(), done: 0 }
     }
 
     fn next(&mut self, mentioned: &[VariableId]) -> Option<VariableId> {
-        self.pending.extend(mentioned[self.done..].iter().map(|&variable| Forms::of_variable(variable)));
+        self.pending.extend(mentioned[self.done..].iter().map(|&variable| Subterms::of_variable(variable)));
         self.done = mentioned.len();
-        while let Some(form) = self.pending.pop() {
-            if std::mem::replace(&mut self.seen[form], true) {
+        while let Some(subterm) = self.pending.pop() {
+            if std::mem::replace(&mut self.seen[subterm], true) {
                 continue;
             }
-            let own = &self.containers[self.containers.partition_point(|it| it.0 < form)..];
-            self.pending.extend(own.iter().take_while(|it| it.0 == form).map(|it| it.1));
-            if let Head::Variable(variable) = self.plan.forms.all[form].head {
+            let own = &self.containers[self.containers.partition_point(|it| it.0 < subterm)..];
+            self.pending.extend(own.iter().take_while(|it| it.0 == subterm).map(|it| it.1));
+            if let Head::Variable(variable) = self.plan.subterms.all[subterm].head {
                 let data = self.plan.variables.all[variable];
                 if data.is_enclosing || data.subject.is_some() {
                     return Some(variable);
@@ -125,10 +127,10 @@ impl<'a> Sources<'a> {
     }
 }
 
-/// The numbers that forms were named with in earlier trees of one scheme.
+/// The numbers that subterms were named with in earlier trees of one scheme.
 #[derive(Default)]
 pub(super) struct Names {
-    numbers: crate::index::Table<FormId, u32>,
+    numbers: crate::index::Table<SubtermId, u32>,
     counts: [u32; 2],
     is_kept: bool,
 }
@@ -142,8 +144,8 @@ impl Names {
 struct Emitter<'a> {
     plan: Plan<'a>,
     writer: Writer,
-    namings: Arena<FormId, Naming>,
-    vars: Arena<FormId, Option<VarId>>,
+    namings: Arena<SubtermId, Naming>,
+    vars: Arena<SubtermId, Option<VarId>>,
     /// The variables in the order of their first mention.
     mentioned: Vec<VariableId>,
     stack: Vec<TermId>,
@@ -152,7 +154,7 @@ struct Emitter<'a> {
 
 impl Emitter<'_> {
     fn constraints(&mut self, whole: bool, lines: &mut Vec<Line>) {
-        let (variables, forms) = (self.plan.variables, self.plan.forms);
+        let (variables, subterms) = (self.plan.variables, self.plan.subterms);
         let mut rest = variables.enclosing.iter().map(|it| it.1).chain(variables.all.ids()).filter(|_| whole);
         let mut sources = (!whole).then(|| Sources::new(self.plan));
         let (mut next, mut done) = (0, variables.all.ids().map(|_| false).collect::<Arena<VariableId, bool>>());
@@ -167,7 +169,7 @@ impl Emitter<'_> {
             }
             for &(guard, lower, upper) in lines.iter() {
                 let sides = guard.map(|(_, subject)| subject).into_iter().chain([lower, upper]);
-                let sort = sides.map(|side| forms.all[side].sort).max().unwrap_or(Sort::Plain);
+                let sort = sides.map(|side| subterms.all[side].sort).max().unwrap_or(Sort::Plain);
                 let guard = guard.map(|(symbol, subject)| (symbol, self.term(subject, sort)));
                 let (lower, upper) = (self.term(lower, sort), self.term(upper, sort));
                 self.writer.constrain(guard, lower, upper);
@@ -175,31 +177,31 @@ impl Emitter<'_> {
         }
     }
 
-    fn term(&mut self, form: FormId, wanted: Sort) -> TermId {
-        if let Head::Variable(_) = self.plan.forms.all[form].head {
-            let var = self.name(form);
+    fn term(&mut self, subterm: SubtermId, wanted: Sort) -> TermId {
+        if let Head::Variable(_) = self.plan.subterms.all[subterm].head {
+            let var = self.name(subterm);
             return self.writer.mention(var, wanted);
         }
-        self.unfold(form, wanted)
+        self.unfold(subterm, wanted)
     }
 }
 
 impl Unfolding for Emitter<'_> {
-    type Node = FormId;
+    type Node = SubtermId;
 
     fn writer(&mut self) -> &mut Writer {
         &mut self.writer
     }
 
-    fn naming(&mut self, form: FormId) -> &mut Naming {
-        &mut self.namings[form]
+    fn naming(&mut self, subterm: SubtermId) -> &mut Naming {
+        &mut self.namings[subterm]
     }
 
-    fn name(&mut self, form: FormId) -> VarId {
-        if let Some(var) = self.vars[form] {
+    fn name(&mut self, subterm: SubtermId) -> VarId {
+        if let Some(var) = self.vars[subterm] {
             return var;
         }
-        let data = self.plan.forms.all[form];
+        let data = self.plan.subterms.all[subterm];
         let variable = if let Head::Variable(variable) = data.head { Some(variable) } else { None };
         self.mentioned.extend(variable);
         let is_enclosing = variable.is_some_and(|variable| self.plan.variables.all[variable].is_enclosing);
@@ -207,17 +209,17 @@ impl Unfolding for Emitter<'_> {
             self.writer.unknown(data.kind)
         } else if self.names.is_kept {
             let count = &mut self.names.counts[usize::from(is_enclosing)];
-            let number = *self.names.numbers.entry(form).or_insert_with(|| std::mem::replace(count, *count + 1));
+            let number = *self.names.numbers.entry(subterm).or_insert_with(|| std::mem::replace(count, *count + 1));
             self.writer.numbered(data.kind, data.sort, is_enclosing, number)
         } else {
             self.writer.variable(data.kind, data.sort, is_enclosing)
         };
-        self.vars[form] = Some(var);
+        self.vars[subterm] = Some(var);
         var
     }
 
-    fn sort(&self, form: FormId) -> (Sort, bool) {
-        let data = self.plan.forms.all[form];
+    fn sort(&self, subterm: SubtermId) -> (Sort, bool) {
+        let data = self.plan.subterms.all[subterm];
         let lifts = match data.head {
             Head::Apply(symbol) => self.plan.signature.symbol_at(symbol).lifts(),
             Head::Alias(_) => false,
@@ -226,14 +228,14 @@ impl Unfolding for Emitter<'_> {
         (data.sort, lifts)
     }
 
-    fn compound(&mut self, form: FormId, sort: Sort) -> TermId {
-        let Plan { signature, graph, labels, forms, .. } = self.plan;
-        let (head, mut children, start) = (forms.all[form].head, forms.children(form), self.stack.len());
+    fn compound(&mut self, subterm: SubtermId, sort: Sort) -> TermId {
+        let Plan { signature, graph, labels, subterms, .. } = self.plan;
+        let (head, mut children, start) = (subterms.all[subterm].head, subterms.children(subterm), self.stack.len());
         let mut ordered = Vec::new();
         if let Head::Lattice(_) = head {
             ordered.extend(children);
-            let rank = |&it: &FormId| {
-                (!matches!(forms.all[it].head, Head::Variable(_)), self.vars[it].is_none(), self.vars[it])
+            let rank = |&it: &SubtermId| {
+                (!matches!(subterms.all[it].head, Head::Variable(_)), self.vars[it].is_none(), self.vars[it])
             };
             ordered.sort_by_key(rank);
             children = &ordered;
@@ -245,7 +247,7 @@ impl Unfolding for Emitter<'_> {
                 Head::Alias(alias) => signature.aliases()[alias].sort_of(position).max(sort),
                 _ => sort,
             };
-            let repeated = self.stack.last().copied().filter(|_| self.plan.is_other_half(form, position));
+            let repeated = self.stack.last().copied().filter(|_| self.plan.is_other_half(subterm, position));
             let term = repeated.unwrap_or_else(|| self.term(child, wanted));
             self.stack.push(term);
         }

@@ -7,8 +7,8 @@ mod aliases;
 mod bicliques;
 mod classes;
 mod emit;
-mod forms;
 mod sharing;
+mod subterms;
 mod variables;
 
 use std::borrow::Cow;
@@ -23,7 +23,7 @@ use crate::simplify::implied::Implication;
 use crate::simplify::order;
 use crate::simplify::rebuild::Rebuilder;
 use emit::{Names, Plan};
-use forms::Forms;
+use subterms::Subterms;
 use variables::Variables;
 
 /// How a scheme is written. Every style reads back with the same meaning.
@@ -106,15 +106,15 @@ impl<O> Scheme<O> {
         implication.finish()?;
         let writable = graph.with_writable_bounds(signature);
         let graph = writable.as_ref().unwrap_or(graph);
-        let mut forms = Forms::new(signature, graph, variables);
+        let mut subterms = Subterms::new(signature, graph, variables);
         if let Some(rows) = classes {
-            classes::fold(signature, rows, graph, labels, &mut forms);
+            classes::fold(signature, rows, graph, labels, &mut subterms);
         }
         if signature.aliases().len() > 0 {
-            aliases::abbreviate(signature, graph, labels, &mut forms);
+            aliases::abbreviate(signature, graph, labels, &mut subterms);
         }
         let own = graph.roots.partition_point(|root| root.enclosing.is_none());
-        emit(Plan { signature, graph, labels, variables, forms: &forms, notation }, &graph.roots[..own], meter)
+        emit(Plan { signature, graph, labels, variables, subterms: &subterms, notation }, &graph.roots[..own], meter)
     }
 }
 

@@ -1,15 +1,15 @@
-//! The forms as a graph of terms, whose cycles and large repeated parts get names.
+//! The subterms as a graph of terms, whose cycles and large repeated parts get names.
 
 use super::emit::Plan;
-use super::forms::{FormId, Head};
+use super::subterms::{Head, SubtermId};
 use crate::index::Id;
 use crate::notation::sharing::TermGraph;
 
 impl Plan<'_> {
-    /// Whether child `position` of `form` is the second half of an invariant argument, and the same as the first.
-    pub(super) fn is_other_half(&self, form: FormId, position: usize) -> bool {
-        let Head::Apply(symbol) = self.forms.all[form].head else { return false };
-        let children = self.forms.children(form);
+    /// Whether child `position` of `subterm` is the second half of an invariant argument, and the same as the first.
+    pub(super) fn is_other_half(&self, subterm: SubtermId, position: usize) -> bool {
+        let Head::Apply(symbol) = self.subterms.all[subterm].head else { return false };
+        let children = self.subterms.children(subterm);
         let slots = self.signature.slots(symbol);
         position > 0
             && children[position] == children[position - 1]
@@ -18,23 +18,23 @@ impl Plan<'_> {
 }
 
 impl TermGraph for Plan<'_> {
-    type Node = FormId;
+    type Node = SubtermId;
 
-    fn nodes(&self) -> impl Iterator<Item = FormId> {
-        self.forms.all.ids()
+    fn nodes(&self) -> impl Iterator<Item = SubtermId> {
+        self.subterms.all.ids()
     }
 
-    fn parts(&self, form: FormId) -> impl Iterator<Item = FormId> {
-        let children = self.forms.children(form).iter().enumerate();
-        children.filter(move |&(position, _)| !self.is_other_half(form, position)).map(|(_, &child)| child)
+    fn parts(&self, subterm: SubtermId) -> impl Iterator<Item = SubtermId> {
+        let children = self.subterms.children(subterm).iter().enumerate();
+        children.filter(move |&(position, _)| !self.is_other_half(subterm, position)).map(|(_, &child)| child)
     }
 
     /// A name reads best on a type, so a cycle that closes at a field is cut at the field's content.
-    fn cut(&self, form: FormId) -> FormId {
-        let is_field = |form: FormId| self.forms.all[form].kind.index() > 0;
-        match *self.forms.children(form) {
-            [content] if is_field(form) && !is_field(content) => content,
-            _ => form,
+    fn cut(&self, subterm: SubtermId) -> SubtermId {
+        let is_field = |subterm: SubtermId| self.subterms.all[subterm].kind.index() > 0;
+        match *self.subterms.children(subterm) {
+            [content] if is_field(subterm) && !is_field(content) => content,
+            _ => subterm,
         }
     }
 }

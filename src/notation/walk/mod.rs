@@ -129,9 +129,9 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             0 => self.put([Piece::Line, Piece::Group, Piece::Indent, Piece::Keyword("where")]),
             _ => self.put([Piece::Line, Piece::Keyword("and")]),
         }
-        self.put([Piece::Space, Piece::Group, Piece::Indent]);
+        self.put([Piece::Space, Piece::Group]);
         constraint(self);
-        self.put([Piece::Close, Piece::Close]);
+        self.put([Piece::Close]);
     }
 
     fn constraint(&mut self, constraint: &ConstraintData) {
@@ -143,9 +143,12 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
                 }
                 _ => self.term(subject, Level::Named),
             }
-            self.put([Piece::Space, Piece::Sign("?"), Piece::Line]);
+            self.put([Piece::Space, Piece::Sign("?"), Piece::Indent, Piece::Line]);
         }
         self.inequation(|walk| walk.term(constraint.lower, Level::Named), constraint.upper);
+        if constraint.guard.is_some() {
+            self.put([Piece::Close]);
+        }
     }
 
     fn inequation(&mut self, lower: impl FnOnce(&mut Self), upper: TermId) {
@@ -310,10 +313,14 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         if marks == Marks::All {
             self.marked.insert(var);
         }
-        let is_chain = matches!(self.level(self.phrase(inner, marks)), Level::Arrow | Level::Star);
+        let level = self.level(self.phrase(inner, marks));
+        let is_chain = matches!(level, Level::Arrow | Level::Star);
+        let has_members = matches!(level, Level::Join | Level::Meet);
+        self.put([Piece::Group]);
         self.marked_term(inner, if is_chain { Level::Atom } else { Level::Join }, marks);
-        self.put([Piece::Space, Piece::Keyword("as"), Piece::Space]);
+        self.put([if has_members { Piece::Line } else { Piece::Space }, Piece::Keyword("as"), Piece::Space]);
         self.variable(var, marks);
+        self.put([Piece::Close]);
     }
 
     /// Writes a join or a meet.

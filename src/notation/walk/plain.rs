@@ -101,8 +101,9 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         };
         self.inequation(lower, bound.upper);
         if let Some(guard) = bound.guard {
-            self.put([Piece::Line, Piece::Keyword("if"), Piece::Space]);
+            self.put([Piece::Indent, Piece::Line, Piece::Keyword("if"), Piece::Space]);
             self.guard(guard);
+            self.put([Piece::Close]);
         }
     }
 
@@ -140,11 +141,12 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
                 LowerSide::Operator(operator) => self.operator(operator, marks),
             }
         }
-        self.put([Piece::Close]);
         if in_place.is_named {
-            self.put([Piece::Space, Piece::Keyword("as"), Piece::Space]);
+            let before = if in_place.bounds.len() > 1 { Piece::Line } else { Piece::Space };
+            self.put([before, Piece::Keyword("as"), Piece::Space]);
             self.variable(var, marks);
         }
+        self.put([Piece::Close]);
     }
 
     /// Writes `(body if guard)`. A body that is one conditional itself adds its guard with `and`.

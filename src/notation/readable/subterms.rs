@@ -13,7 +13,7 @@ use crate::signature::terms::AliasId;
 use crate::signature::{KindId, Signature, Sort, SymbolId};
 use crate::simplify::partition::{Partition, Role};
 
-id!(pub(super) FormId);
+id!(pub(super) SubtermId);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Head {
@@ -29,58 +29,59 @@ pub(super) enum Head {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Form {
+pub(super) struct Subterm {
     pub(super) head: Head,
-    pub(super) children: Run<FormId>,
+    pub(super) children: Run<SubtermId>,
     pub(super) kind: KindId,
     pub(super) sort: Sort,
 }
 
-/// The first forms are the variables. Then come the bounds of the states, and then the joins and meets.
-pub(super) struct Forms {
-    pub(super) all: Arena<FormId, Form>,
-    pub(super) children: Vec<FormId>,
-    of_state: Arena<StateId, FormId>,
-    of_bound: Arena<StateId, FormId>,
+/// The first subterms are the variables. Then come the bounds of the states, and then the joins and meets.
+pub(super) struct Subterms {
+    pub(super) all: Arena<SubtermId, Subterm>,
+    pub(super) children: Vec<SubtermId>,
+    of_state: Arena<StateId, SubtermId>,
+    of_bound: Arena<StateId, SubtermId>,
 }
 
-impl Forms {
+impl Subterms {
     pub(super) fn new(signature: &Signature, graph: &Graph, variables: &Variables<'_>) -> Self {
         let (first_bound, leaf) =
-            (variables.all.len(), |head, kind, sort| Form { head, children: Run::EMPTY, kind, sort });
+            (variables.all.len(), |head, kind, sort| Subterm { head, children: Run::EMPTY, kind, sort });
         let mut all = Vec::with_capacity(first_bound + 2 * graph.states.len());
         all.extend(variables.all.iter().map(|(id, it)| leaf(Head::Variable(id), it.kind, it.sort)));
         all.extend(
             graph.states.iter().map(|(id, it)| leaf(Head::Apply(graph.symbol(signature, id)), it.kind, Sort::Plain)),
         );
-        let of_bound = graph.states.ids().map(|state| FormId::new(first_bound + state.index())).collect();
-        let mut forms = Self {
+        let of_bound = graph.states.ids().map(|state| SubtermId::new(first_bound + state.index())).collect();
+        let mut subterms = Self {
             all: all.into(),
             children: Vec::with_capacity(graph.weight()),
             of_state: Arena::default(),
             of_bound,
         };
-        forms.of_state = graph.states.ids().map(|state| forms.choose(graph, variables, state)).collect();
+        subterms.of_state = graph.states.ids().map(|state| subterms.choose(graph, variables, state)).collect();
         for state in graph.states.ids() {
             if let Some(([], tail)) = graph.row(state) {
-                forms.of_state[state] = forms.of_state[tail];
+                subterms.of_state[state] = subterms.of_state[tail];
             }
         }
         for (state, data) in graph.states.iter() {
-            let form = &mut forms.all[forms.of_bound[state]];
-            form.children = Run::append(&mut forms.children, graph.children(state).map(|child| forms.of_state[child]));
+            let subterm = &mut subterms.all[subterms.of_bound[state]];
+            subterm.children =
+                Run::append(&mut subterms.children, graph.children(state).map(|child| subterms.of_state[child]));
             if graph.row(state).is_some() {
-                (form.head, form.sort) = (Head::Row(state), Sort::Row);
+                (subterm.head, subterm.sort) = (Head::Row(state), Sort::Row);
             } else if graph.bounds_of(state).len() > 1 {
-                forms.spell_out(graph, state);
+                subterms.spell_out(graph, state);
             } else if graph.children(state).any(|child| graph.is_row(child) && graph.row(child).is_none()) {
-                form.sort = data.sort;
+                subterm.sort = data.sort;
             }
         }
-        if !forms.is_too_plain_to_share(signature, graph) {
-            forms.merge_equal(graph);
+        if !subterms.is_too_plain_to_share(signature, graph) {
+            subterms.merge_equal(graph);
         }
-        forms
+        subterms
     }
 
     /// Makes the bound of `state`, which had to be taken apart, the join or meet of its pieces.
@@ -91,14 +92,14 @@ impl Forms {
             let varies = arguments.iter().any(|&argument| graph.is_row(argument) && graph.row(argument).is_none());
             let children = Run::append(&mut self.children, arguments.iter().map(|&argument| self.of_state[argument]));
             let sort = if varies { Sort::Row } else { Sort::Plain };
-            pieces.push(self.all.push(Form { head: Head::Apply(bound.symbol), children, kind: data.kind, sort }));
+            pieces.push(self.all.push(Subterm { head: Head::Apply(bound.symbol), children, kind: data.kind, sort }));
         }
         let children = Run::append(&mut self.children, pieces);
         self.all[self.of_bound[state]] =
-            Form { head: Head::Lattice(data.polarity), children, kind: data.kind, sort: data.sort };
+            Subterm { head: Head::Lattice(data.polarity), children, kind: data.kind, sort: data.sort };
     }
 
-    fn choose(&mut self, graph: &Graph, variables: &Variables<'_>, state: StateId) -> FormId {
+    fn choose(&mut self, graph: &Graph, variables: &Variables<'_>, state: StateId) -> SubtermId {
         if let Some(name) = variables.name.get(state).copied().flatten() {
             return Self::of_variable(name);
         } else if !graph.is_linked(state) {
@@ -109,24 +110,29 @@ impl Forms {
         let (children, data) = (Run::append(&mut self.children, parts), graph.states[state]);
         match *children.of(&self.children) {
             [only] => only,
-            _ => self.all.push(Form { head: Head::Lattice(data.polarity), children, kind: data.kind, sort: data.sort }),
+            _ => self.all.push(Subterm {
+                head: Head::Lattice(data.polarity),
+                children,
+                kind: data.kind,
+                sort: data.sort,
+            }),
         }
     }
 
-    pub(super) fn of_variable(variable: VariableId) -> FormId {
-        FormId::new(variable.index())
+    pub(super) fn of_variable(variable: VariableId) -> SubtermId {
+        SubtermId::new(variable.index())
     }
 
-    pub(super) fn of_state(&self, state: StateId) -> FormId {
+    pub(super) fn of_state(&self, state: StateId) -> SubtermId {
         self.of_state[state]
     }
 
-    pub(super) fn of_bound(&self, state: StateId) -> FormId {
+    pub(super) fn of_bound(&self, state: StateId) -> SubtermId {
         self.of_bound[state]
     }
 
-    pub(super) fn children(&self, form: FormId) -> &[FormId] {
-        self.all[form].children.of(&self.children)
+    pub(super) fn children(&self, subterm: SubtermId) -> &[SubtermId] {
+        self.all[subterm].children.of(&self.children)
     }
 
     /// Whether the text is so short that nothing in it is named, and has no alias, class or halves to compare.
@@ -142,23 +148,23 @@ impl Forms {
             && tops.try_fold(2 * LARGEST_REPEATED, |room, top| self.room_after(top, room)).is_some()
     }
 
-    fn room_after(&self, form: FormId, room: usize) -> Option<usize> {
-        self.children(form).iter().try_fold(room.checked_sub(1)?, |room, &child| self.room_after(child, room))
+    fn room_after(&self, subterm: SubtermId, room: usize) -> Option<usize> {
+        self.children(subterm).iter().try_fold(room.checked_sub(1)?, |room, &child| self.room_after(child, room))
     }
 
     fn merge_equal(&mut self, graph: &Graph) {
         let mut partition = Partition::default();
         let labels = |state| graph.row(state).map_or(&[][..], |(fields, _)| fields).iter().map(|&(label, _)| label);
-        let outline = |form: usize| {
-            let Form { head, children, .. } = self.all[FormId::new(form)];
+        let outline = |subterm: usize| {
+            let Subterm { head, children, .. } = self.all[SubtermId::new(subterm)];
             if let Head::Row(state) = head {
                 (None, children.len(), Some(state))
             } else {
                 (Some(head), children.len(), None)
             }
         };
-        let hash = |form: usize| {
-            let ((head, children, row), mut hasher) = (outline(form), FxHasher::default());
+        let hash = |subterm: usize| {
+            let ((head, children, row), mut hasher) = (outline(subterm), FxHasher::default());
             (head, children).hash(&mut hasher);
             row.into_iter().flat_map(labels).for_each(|label| label.hash(&mut hasher));
             hasher.finish()
@@ -167,14 +173,15 @@ impl Forms {
             ((.., Some(left)), (.., Some(right))) => labels(left).eq(labels(right)),
             (left, right) => left == right,
         });
-        for form in self.all.ids() {
-            for (position, child) in (0..).zip(self.children(form)) {
-                partition.add_edge(form.index(), Role::Child(position), child.index());
+        for subterm in self.all.ids() {
+            for (position, child) in (0..).zip(self.children(subterm)) {
+                partition.add_edge(subterm.index(), Role::Child(position), child.index());
             }
         }
         partition.refine();
         let mut leaders = vec![None; self.all.len()];
-        let mut lead = |form: &mut FormId| *form = *leaders[partition.block(form.index())].get_or_insert(*form);
+        let mut lead =
+            |subterm: &mut SubtermId| *subterm = *leaders[partition.block(subterm.index())].get_or_insert(*subterm);
         self.children
             .iter_mut()
             .chain(self.of_state.values_mut())
