@@ -6,6 +6,11 @@
 use super::{EdgeId, Engine, NodeId, Reason};
 use crate::signature::{Sort, SymbolId};
 
+/// Bounds are kept apart only while there are fewer arrivals than this many for each edge, plus the allowance. Many
+/// wrong values along one long path would otherwise take quadratic work.
+const ARRIVALS_PER_EDGE: usize = 8;
+const ALLOWANCE: usize = 4096;
+
 impl Engine {
     /// Lets [`close`](Self::close) be called again after it has stopped at a clash on `edge`. The demand gets an
     /// unknown value in place of the wrong one.
@@ -23,6 +28,8 @@ impl Engine {
 
     #[inline]
     pub(super) fn keeps_apart(&self, variable: NodeId, symbol: SymbolId) -> bool {
-        !self.kept_apart.is_empty() && self.kept_apart.contains_key(&(variable, symbol))
+        !self.kept_apart.is_empty()
+            && self.arrivals.len() < ALLOWANCE + ARRIVALS_PER_EDGE * self.edges.len()
+            && self.kept_apart.contains_key(&(variable, symbol))
     }
 }

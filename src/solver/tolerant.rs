@@ -136,7 +136,8 @@ impl<O: Clone> Solver<O> {
         }
         for edge in failed {
             let clash = self.explain(edge);
-            self.engine.meter.spend(1 + clash.flow.len() + clash.path.len())?;
+            let labels = clash.lower.labels.len() + clash.upper.labels.len();
+            self.engine.meter.spend(1 + clash.flow.len() + clash.path.len() + labels)?;
             self.clashes.kept.push(clash);
         }
         Ok(())

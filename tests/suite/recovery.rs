@@ -42,6 +42,25 @@ fn each_wrong_value_of_one_symbol_is_a_fault_whenever_it_comes() {
 }
 
 #[test]
+fn many_wrong_values_along_one_path_take_linear_work() {
+    let steps = |length: u64| {
+        let mut solver = tolerant();
+        let [int, bool] = ["int", "bool"].map(|name| solver.term(name, &[]).unwrap());
+        let mut last = solver.variable();
+        for _ in 0..length {
+            let next = solver.variable();
+            solver.subtype(last, next, "path").unwrap();
+            solver.subtype(int, next, "value").unwrap();
+            last = next;
+        }
+        solver.subtype(last, bool, "demand").unwrap();
+        assert_eq!(faults(&mut solver), [["value", "demand"]]);
+        solver.steps() / length
+    };
+    assert!(steps(5000) <= steps(500));
+}
+
+#[test]
 fn a_fault_across_scopes_is_reported_once_and_keeps_the_definition() {
     let mut solver = tolerant();
     let outer = solver.variable();
