@@ -69,7 +69,8 @@ fn store(n: usize, file: &Path) -> Outcome {
 
 /// Does one workload, in the process that is measured.
 pub fn work(name: &str, n: &str, file: &str) -> io::Result<()> {
-    let (.., run) = WORKLOADS.into_iter().find(|it| it.0 == name).ok_or_else(|| io::Error::other("no such workload"))?;
+    let (.., run) =
+        WORKLOADS.into_iter().find(|it| it.0 == name).ok_or_else(|| io::Error::other("no such workload"))?;
     run(n.parse().map_err(io::Error::other)?, Path::new(file)).map_err(|error| io::Error::other(error.to_string()))
 }
 
@@ -79,17 +80,25 @@ pub fn print(words: &[String]) -> io::Result<()> {
     let rows: Vec<Workload> = WORKLOADS.into_iter().filter(is_selected).collect();
     if !rows.is_empty() {
         println!("### Declaring types and storing schemes, from n to 10n, for each type or scheme\n");
-        println!("| workload | time at n | at 10n | growth | memory at n | at 10n | growth |\n|---|{}", "--:|".repeat(6));
+        println!(
+            "| workload | time at n | at 10n | growth | memory at n | at 10n | growth |\n|---|{}",
+            "--:|".repeat(6)
+        );
     }
     for (name, n, _) in rows {
         let job = |n: usize| {
             let file = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}_{n}.json"));
-            if name == "load" { work("store", &n.to_string(), &file.to_string_lossy()) } else { std::fs::write(&file, "") }?;
+            if name == "load" {
+                work("store", &n.to_string(), &file.to_string_lossy())
+            } else {
+                std::fs::write(&file, "")
+            }?;
             Job::this_program(&["--bench", "declare", name, &n.to_string()], &file)
         };
         let [small, large] = side_by_side([job(n)?, job(10 * n)?])?;
         let growth = |before: f64, after: f64| format!("{:.2}", after / before / 10.0);
-        let in_memory = small.mebibytes.zip(large.mebibytes).map_or("-".into(), |(before, after)| growth(before, after));
+        let in_memory =
+            small.mebibytes.zip(large.mebibytes).map_or("-".into(), |(before, after)| growth(before, after));
         let times = [crate::time(small), crate::time(large), growth(small.seconds, large.seconds)].join(" | ");
         println!("| `{name} {n}` | {times} | {} | {} | {in_memory} |", crate::memory(small), crate::memory(large));
     }

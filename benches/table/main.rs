@@ -4,6 +4,7 @@
 //! table's key or their family's name, as in `cargo bench --bench table -- growth wide`.
 //! `cargo bench --bench table -- print wide 100` prints a workload instead.
 
+mod declarations;
 mod flags;
 mod measure;
 mod workloads;
@@ -150,6 +151,11 @@ fn main() -> io::Result<()> {
         print!("{}", (family(name)?.generate)(n.parse().map_err(io::Error::other)?));
         return Ok(());
     }
+    if let [declare, name, n, file] = &words[..]
+        && declare == "declare"
+    {
+        return declarations::work(name, n, file);
+    }
     for (program, package, lost) in [("ocamlc.opt", "ocaml-nox", "OCaml's columns"), ("time", "time", "peak memory")] {
         if !installed(program) {
             println!("`{program}` is missing, so this leaves out {lost}. On Debian: `apt install {package}`.\n");
@@ -169,5 +175,5 @@ fn main() -> io::Result<()> {
         }
         println!();
     }
-    Ok(())
+    declarations::print(&words)
 }

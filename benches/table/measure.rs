@@ -13,7 +13,7 @@ const ENOUGH: Duration = Duration::from_secs(4);
 /// A command line, whose last argument is the file that it reads.
 #[derive(Clone, Debug)]
 pub struct Job {
-    program: &'static str,
+    program: PathBuf,
     arguments: Vec<String>,
     input: PathBuf,
 }
@@ -32,12 +32,20 @@ impl Job {
         Self::new(env!("CARGO_BIN_EXE_subrow"), &[&["infer"], options].concat(), input)
     }
 
+    pub fn this_program(arguments: &[&str], input: &Path) -> io::Result<Self> {
+        Ok(Self::new(std::env::current_exe()?, arguments, input))
+    }
+
     pub fn ocaml(input: &Path) -> Self {
         Self::new("ocamlc.opt", &["-w", "-a", "-i"], input)
     }
 
-    fn new(program: &'static str, arguments: &[&str], input: &Path) -> Self {
-        Self { program, arguments: arguments.iter().map(|&argument| argument.into()).collect(), input: input.into() }
+    fn new(program: impl Into<PathBuf>, arguments: &[&str], input: &Path) -> Self {
+        Self {
+            program: program.into(),
+            arguments: arguments.iter().map(|&argument| argument.into()).collect(),
+            input: input.into(),
+        }
     }
 
     fn output(&self) -> PathBuf {
@@ -52,14 +60,14 @@ impl Job {
         if status.success() { Ok(start.elapsed()) } else { Err(io::Error::other(format!("{}: {status}", self.name()))) }
     }
 
-    fn name(&self) -> &str {
-        self.program.rsplit('/').next().unwrap_or(self.program)
+    fn name(&self) -> std::borrow::Cow<'_, str> {
+        self.program.file_name().unwrap_or_default().to_string_lossy()
     }
 
     /// A child's peak includes its parent's size at the fork, so a small process in between takes the reading.
     fn peak_mebibytes(&self) -> Option<f64> {
         let report = self.input.with_extension("peak");
-        self.run(Command::new("time").args(["-f", "%M", "-o"]).arg(&report).arg(self.program)).ok()?;
+        self.run(Command::new("time").args(["-f", "%M", "-o"]).arg(&report).arg(&self.program)).ok()?;
         Some(fs::read_to_string(report).ok()?.trim().parse::<f64>().ok()? / 1024.0)
     }
 }
@@ -74,7 +82,7 @@ pub fn side_by_side<const N: usize>(jobs: [Job; N]) -> io::Result<[Cost; N]> {
     let start = Instant::now();
     for _ in (0..RUNS).take_while(|&round| round < 2 || start.elapsed() < ENOUGH) {
         for (job, cost) in jobs.iter().zip(&mut costs) {
-            cost.seconds = cost.seconds.min(job.run(&mut Command::new(job.program))?.as_secs_f64());
+            cost.seconds = cost.seconds.min(job.run(&mut Command::new(&job.program))?.as_secs_f64());
             cost.bytes = (fs::metadata(&job.input)?.len() + fs::metadata(job.output())?.len()) as f64;
         }
     }

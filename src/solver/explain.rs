@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::classes::Markers;
 use super::{Clash, ComparedTypes, Side, Solver, Step, Trigger, whole_types};
 use crate::closure::{ArrivalId, EdgeId, Ends, NodeId, Reason, Statement};
 use crate::scheme::Polarity;
@@ -15,17 +16,28 @@ struct Level {
     upper: NodeId,
     step: Step,
     label: Option<LabelId>,
+    /// The edge between them, unless they are rows.
+    edge: Option<EdgeId>,
+}
+
+/// An edge between two classes, of which the lower lacks an ancestor of the upper.
+struct ClassClash {
+    edge: EdgeId,
+    missing: Option<SymbolId>,
 }
 
 impl<O: Clone> Solver<O> {
     /// Must be called before the failed work is rolled back.
     pub(super) fn explain(&self, edge: EdgeId) -> Clash<O> {
         let engine = &self.engine;
-        let failed = engine.ends(edge);
-        let compared = engine.ends(engine.before_assumptions(edge));
+        let (levels, classes) = self.without_markers(self.levels(edge));
+        let outermost = classes.as_ref().map_or(edge, |classes| classes.edge);
+        let failed = engine.ends(outermost);
+        let compared = engine.ends(engine.before_assumptions(outermost));
         let mut lower = self.side(failed.lower, compared.lower);
         let mut upper = self.side(failed.upper, compared.upper);
-        let levels = self.levels(edge);
+        self.name_class(&mut lower, failed.lower, Polarity::Positive, None);
+        self.name_class(&mut upper, failed.upper, Polarity::Negative, classes.and_then(|classes| classes.missing));
         if let Some(rows) = levels.last().filter(|level| level.label.is_some()) {
             let signature = self.signature();
             lower.labels =
@@ -46,6 +58,44 @@ impl<O: Clone> Solver<O> {
         types.reverse();
         let (flow, triggers) = self.flow(edge);
         Clash { lower, upper, path: levels.into_iter().map(|level| level.step).collect(), flow, triggers, types }
+    }
+
+    /// Makes the three steps into an argument of a marker one step into that of its class. Steps that end at a marker
+    /// are dropped, and what they start from is returned.
+    fn without_markers(&self, levels: Vec<Level>) -> (Vec<Level>, Option<ClassClash>) {
+        let signature = self.signature();
+        let Some(rows) = signature.class_rows() else { return (levels, None) };
+        let mut kept = Vec::new();
+        let mut levels = levels.into_iter();
+        while let Some(level) = levels.next() {
+            let is_class = matches!(&level.step, Step::Parameter(symbol, _) if symbol.id() == rows.row);
+            let Some(edge) = level.edge.filter(|_| is_class) else {
+                kept.push(level);
+                continue;
+            };
+            let label = levels.next().and_then(|row| row.label).map(|label| self.engine.label(label).as_str());
+            let class = label.and_then(|name| signature.symbol(name));
+            let (Some(class), Some(Step::Parameter(_, position))) = (class, levels.next().map(|marker| marker.step))
+            else {
+                return (kept, Some(ClassClash { edge, missing: class.map(Symbol::id) }));
+            };
+            kept.push(Level { step: Step::Parameter(class.clone(), position), ..level });
+        }
+        (kept, None)
+    }
+
+    /// If `term` is a row of markers, gives its side the symbol of a least class: one below `ancestor`, if it has one.
+    fn name_class(&self, side: &mut Side<O>, term: NodeId, polarity: Polarity, ancestor: Option<SymbolId>) {
+        let signature = self.signature();
+        let Some(rows) = signature.class_rows() else { return };
+        for (symbol, _) in side.merged.iter_mut().filter(|part| part.0.id() == rows.row) {
+            *symbol = signature.symbol_at(rows.any).clone();
+        }
+        if let Some(markers) = Markers::of(&self.engine, term, polarity) {
+            let least = markers.least(&self.engine);
+            let below = least.iter().find(|&&class| ancestor.is_some_and(|it| signature.is_subclass(class, it)));
+            side.symbol = signature.symbol_at(*below.unwrap_or(&least[0])).clone();
+        }
     }
 
     fn symbol_of(&self, term: NodeId) -> &Symbol {
@@ -112,13 +162,14 @@ impl<O: Clone> Solver<O> {
                         upper,
                         step: Step::Parameter(symbol.clone(), slot.parameter),
                         label: None,
+                        edge: Some(parent),
                     });
                     Some(engine.reason(parent))
                 }
                 Reason::Field(row, label) => {
                     let Statement { lower, upper, .. } = engine.row_constraints[row];
                     let step = label.map_or(Step::OtherLabels, |label| Step::Label(engine.label(label).clone()));
-                    levels.push(Level { lower, upper, step, label });
+                    levels.push(Level { lower, upper, step, label, edge: None });
                     Some(engine.row_constraints[row].reason)
                 }
                 Reason::Met(arrival, last) => {

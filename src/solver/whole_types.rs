@@ -4,6 +4,7 @@
 //! it is consumed, and by a name if it has none. Nothing is simplified, so `int | bool` does not become `top`. The work
 //! for one type is bounded, and a part beyond that bound is written as a variable.
 
+use super::classes::Markers;
 use crate::closure::{Engine, NodeId, NodeShape};
 use crate::index::{Run, Table};
 use crate::scheme::graph::{LabelId, neutral};
@@ -49,7 +50,7 @@ pub(super) fn labels(engine: &Engine, row: NodeId, polarity: Polarity, fits: imp
 }
 
 /// The terms, rigid variables and unknowns that bound `node`, oldest first, without repeated constants.
-fn bounds(engine: &Engine, node: NodeId, polarity: Polarity) -> Vec<NodeId> {
+pub(super) fn bounds(engine: &Engine, node: NodeId, polarity: Polarity) -> Vec<NodeId> {
     let mut reached = Table::from_iter([(node, ())]);
     let mut found = Vec::new();
     let mut next = 0;
@@ -189,7 +190,10 @@ impl Builder<'_> {
         }
         self.open.insert((node, polarity), None);
         let mut term = match head {
-            Some((symbol, arguments)) => self.application(symbol, arguments, polarity, sort),
+            Some((symbol, arguments)) => match Markers::of(engine, node, polarity) {
+                Some(markers) => self.classes(&markers, polarity),
+                None => self.application(symbol, arguments, polarity, sort),
+            },
             None => {
                 let mut assumed: Vec<NodeId> = engine.assumed_bounds(node, polarity).take(MOST_TERMS).collect();
                 assumed.reverse();
@@ -200,6 +204,17 @@ impl Builder<'_> {
             term = self.add(TermData::Named(term, var));
         }
         if sort < wanted { self.add(TermData::Uniform(term)) } else { term }
+    }
+
+    fn classes(&mut self, markers: &Markers, polarity: Polarity) -> TermId {
+        let least = markers.least(self.engine).into_iter().take(MOST_TERMS);
+        let members: Vec<TermId> =
+            least.map(|it| self.application(it, markers.arguments(self.engine, it), polarity, Sort::Plain)).collect();
+        if let [only] = members[..] {
+            return only;
+        }
+        let members = self.tree.terms.list(members);
+        self.add(TermData::Meet(members))
     }
 
     fn application(&mut self, symbol: SymbolId, arguments: Run<NodeId>, polarity: Polarity, sort: Sort) -> TermId {
@@ -216,6 +231,11 @@ impl Builder<'_> {
                 Sort::Plain => self.term(argument, polarity, sort),
                 Sort::Row => self.row(argument, polarity),
             };
+            // So are two halves that are written alike.
+            let text = |term| self.tree.term(term).to_string();
+            let is_second_half = !terms.is_empty() && slots[terms.len() - 1].parameter == slot.parameter;
+            let term =
+                terms.last().copied().filter(|&first| is_second_half && text(first) == text(term)).unwrap_or(term);
             terms.extend(std::iter::repeat_n(term, 1 + usize::from(is_whole)));
         }
         self.tree.terms.apply(symbol, terms)
