@@ -14,4 +14,4 @@ pub use infer::{Accepted, Checker, Pass};
 pub use render::{Color, Place};
 pub use source::Source;
 pub(crate) use source::Span;
-pub use syntax::Program;
+pub use syntax::{Definition, Program};

@@ -10,6 +10,9 @@ use crate::lang::eval::resolve::{Address, resolve};
 use crate::lang::syntax::ItemKind;
 use crate::lang::{Code, Diagnostic, Program, Span};
 
+/// `Instant::now` panics in WebAssembly without an operating system.
+const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
 /// What every [`System`] says of every name of a program.
 ///
 /// A system that accepts an item only because a name in it, which it did not accept, stands for a value of every type,
@@ -114,11 +117,11 @@ impl<'p> Comparison<'p> {
             names.map(|ident| Compared { name: &program[ident.name], outcomes: Vec::new() }).collect();
         let (uses, mut times) = (uses(program), Vec::new());
         for &system in System::ALL {
-            let start = Instant::now();
+            let start = HAS_CLOCK.then(Instant::now);
             rows.iter_mut()
                 .zip(infer_in_style(system, program, style)?)
                 .for_each(|(row, (_, outcome))| row.outcomes.push(outcome));
-            times.push(start.elapsed());
+            times.push(start.map_or(Duration::ZERO, |start| start.elapsed()));
             for (defined, used) in &uses {
                 let Some(&(position, at)) = used.iter().find(|used| rows[used.0].outcome(system).is_err()) else {
                     continue;

@@ -2,6 +2,7 @@
 
 mod alias;
 mod cursor;
+mod definition;
 mod expression;
 mod item;
 mod nested;
@@ -9,5 +10,6 @@ mod pattern;
 mod token;
 mod tree;
 
+pub use definition::Definition;
 pub use tree::Program;
 pub(crate) use tree::*;
