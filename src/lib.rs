@@ -93,7 +93,7 @@ pub use solver::{
     Step, Trigger, Widening, WrittenType,
 };
 #[cfg(feature = "serde")]
-pub use store::{Bundle, LoadError, StoredBundle, StoredScheme};
+pub use store::{Bundle, LoadError, StoredBundle, StoredError, StoredScheme};
 pub use subsumption::{AnnotationError, Subsumption};
 
 #[cfg(any(doc, doctest))]

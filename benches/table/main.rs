@@ -13,39 +13,67 @@ use std::io;
 use std::path::PathBuf;
 
 use measure::{Cost, Job, installed, side_by_side};
-use workloads::{FAMILIES, Family};
+use workloads::{Family, QUADRATIC, families};
 
 struct Table {
     key: &'static str,
     title: &'static str,
     columns: &'static [&'static str],
-    /// A family, a size and a type system.
+    /// A family, a size, and a type system or an option.
     rows: Vec<(&'static str, usize, &'static str)>,
     cells: fn(Family, usize, &str) -> io::Result<Vec<String>>,
 }
 
-fn tables() -> [Table; 7] {
+fn tables() -> [Table; 9] {
     let growth_columns = &["time at n", "at 10n", "growth per byte", "memory at n", "at 10n", "growth per byte"];
+    let race_columns = &["subrow", "OCaml", "times as fast", "subrow's memory", "OCaml's"];
+    let linear = families().filter(|family| QUADRATIC.iter().all(|other| other.name != family.name));
+    let widened = [("options", 2000), ("passes", 200), ("combinators", 2000)].map(|it| (it.0, it.1, "--widen=large"));
     let others = ["flags", "flags-in-src", "remy", "hense-smolka", "sizes", "flags-eq"];
     [
         Table {
             key: "ocaml",
             title: "`subrow infer` against `ocamlc.opt -w -a -i`",
-            columns: &["subrow", "OCaml", "times as fast", "subrow's memory", "OCaml's"],
+            columns: race_columns,
             rows: vec![
                 ("library", 1000, "src"),
                 ("tower", 10_000, "src"),
                 ("chain", 10_000, "src"),
+                ("results", 2000, "src"),
+                ("options", 2000, "src"),
+                ("passes", 200, "src"),
+                ("combinators", 2000, "src"),
                 ("library", 2000, "flags"),
             ],
+            cells: against_ocaml,
+        },
+        Table {
+            key: "widening",
+            title: "The same with widening",
+            columns: race_columns,
+            rows: ["--widen=large", "--widen=always"]
+                .into_iter()
+                .flat_map(|it| [("options", 2000, it), ("passes", 200, it), ("combinators", 2000, it)])
+                .collect(),
             cells: against_ocaml,
         },
         Table {
             key: "growth",
             title: "From n to 10n, per byte read and printed, with `--format json`",
             columns: growth_columns,
-            rows: FAMILIES.iter().map(|family| (family.name, family.size, "src")).collect(),
+            rows: linear.map(|family| (family.name, family.size, "src")).chain(widened).collect(),
             cells: growth,
+        },
+        Table {
+            key: "labels",
+            title: "From n to 10n, where n labels go through n steps",
+            columns: &["time at n", "at 10n", "times as long", "memory at n", "at 10n"],
+            rows: QUADRATIC.map(|family| (family.name, family.size, "src")).into(),
+            cells: |family, n, system| {
+                let [small, large] = at_two_sizes(family, n, system)?;
+                let ratio = format!("{:.0}", large.seconds / small.seconds);
+                Ok(vec![time(small), time(large), ratio, memory(small), memory(large)])
+            },
         },
         Table {
             key: "simplification",
@@ -87,7 +115,7 @@ fn tables() -> [Table; 7] {
 
 fn against_ocaml(family: Family, n: usize, system: &str) -> io::Result<Vec<String>> {
     let input = write(family, n)?;
-    let subrow = Job::subrow(&["--system", system], &input);
+    let subrow = Job::subrow(&[&option(system)], &input);
     if installed("ocamlc.opt") {
         return Ok(race(side_by_side([subrow, Job::ocaml(&input)])?));
     }
@@ -108,9 +136,17 @@ fn against(family: Family, n: usize, systems: [&str; 2]) -> io::Result<Vec<Strin
     Ok(vec![time(this), time(bare), format!("{:.1}", this.seconds / bare.seconds)])
 }
 
-fn growth(family: Family, n: usize, system: &str) -> io::Result<Vec<String>> {
+fn option(system: &str) -> String {
+    if system.starts_with("--") { system.into() } else { format!("--system={system}") }
+}
+
+fn at_two_sizes(family: Family, n: usize, system: &str) -> io::Result<[Cost; 2]> {
     let inputs = [write(family, n)?, write(family, 10 * n)?];
-    let [small, large] = side_by_side(inputs.map(|input| Job::subrow(&["--format=json", "--system", system], &input)))?;
+    side_by_side(inputs.map(|input| Job::subrow(&["--format=json", &option(system)], &input)))
+}
+
+fn growth(family: Family, n: usize, system: &str) -> io::Result<Vec<String>> {
+    let [small, large] = at_two_sizes(family, n, system)?;
     let per_byte = |before: f64, after: f64| format!("{:.2}", (after / large.bytes) / (before / small.bytes));
     let in_memory = small.mebibytes.zip(large.mebibytes).map_or("-".into(), |(before, after)| per_byte(before, after));
     Ok(vec![time(small), time(large), per_byte(small.seconds, large.seconds), memory(small), memory(large), in_memory])
@@ -129,8 +165,9 @@ fn memory(cost: Cost) -> String {
 }
 
 fn family(name: &str) -> io::Result<Family> {
-    let unknown = || format!("no family `{name}`; there are {}", FAMILIES.map(|family| family.name).join(", "));
-    FAMILIES.into_iter().find(|family| family.name == name).ok_or_else(|| io::Error::other(unknown()))
+    let names: Vec<_> = families().map(|family| family.name).collect();
+    let unknown = || format!("no family `{name}`; there are {}", names.join(", "));
+    families().find(|family| family.name == name).ok_or_else(|| io::Error::other(unknown()))
 }
 
 fn write(family: Family, n: usize) -> io::Result<PathBuf> {

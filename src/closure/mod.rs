@@ -6,12 +6,13 @@
 //!
 //! A row variable stands for itself at any label that it has not been expanded at, and a plain node where a row is
 //! expected is uniform. `rows` turns constraints on rows into plain ones; `propagate` closes the plain ones. `rigid`,
-//! `unknown` and `tolerate` hold the rules that are not in the paper.
+//! `structure`, `unknown` and `tolerate` hold the rules that are not in the paper.
 
 mod load;
 mod propagate;
 mod rigid;
 mod rows;
+mod structure;
 mod tolerate;
 mod undo;
 mod unknown;
@@ -65,6 +66,8 @@ pub(crate) struct Node {
     pub(crate) origin: Option<OriginId>,
     /// Whether this term or one inside it has no origin.
     pub(crate) lacks_origin: bool,
+    /// How many structures deep it was made. It is 0 for all that the caller makes.
+    depth: u8,
     projections: Option<ProjectionId>,
     mentions: Option<MentionId>,
 }
@@ -199,6 +202,8 @@ pub(crate) struct Engine {
     above_unknown: Table<(NodeId, Sort), ()>,
     /// The variables at which lower bounds of a constant symbol do not count as one.
     kept_apart: Table<(NodeId, SymbolId), ()>,
+    /// The structure of each variable that has one, as a lower bound and as an upper bound.
+    structures: Table<NodeId, [NodeId; 2]>,
     done: Cursors,
     loaded: load::Scratch,
 }
@@ -225,6 +230,7 @@ impl Engine {
             merged_bounds: Table::default(),
             above_unknown: Table::default(),
             kept_apart: Table::default(),
+            structures: Table::default(),
             done: Cursors::default(),
             loaded: load::Scratch::default(),
         }
@@ -250,6 +256,7 @@ impl Engine {
             sort,
             origin: None,
             lacks_origin: false,
+            depth: 0,
             projections: None,
             mentions: None,
         })
@@ -280,7 +287,7 @@ impl Engine {
         }
         let shape = NodeShape::Apply(symbol, Run::append(&mut self.arguments, arguments.iter().copied()));
         let kind = self.signature.kind_of(symbol);
-        self.nodes.push(Node { shape, kind, sort, origin, lacks_origin, projections: None, mentions: None })
+        self.nodes.push(Node { shape, kind, sort, origin, lacks_origin, depth: 0, projections: None, mentions: None })
     }
 
     /// A term or row like `node`, with `origin`, and with what `child` gives for each node directly inside it.
@@ -342,6 +349,12 @@ impl Engine {
     #[inline]
     pub(crate) fn is_variable(&self, node: NodeId) -> bool {
         self.links(node).is_some()
+    }
+
+    /// Whether an upper bound or a guard lies on a variable or downstream of it.
+    #[inline]
+    pub(crate) fn is_checked(&self, node: NodeId) -> bool {
+        self.links(node).is_some_and(|links| links.checked)
     }
 
     #[inline]

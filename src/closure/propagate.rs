@@ -157,7 +157,8 @@ impl Engine {
         let (across, arrival) = self.carried(id);
         let variable = self.arrivals.keys()[id.index()].0;
         let Some(&links) = self.links(variable) else { return 0 };
-        let mut steps = 0;
+        let mut steps =
+            if arrival.next.is_some() { self.give_structure(variable, arrival.term, links.arrivals) } else { 0 };
         let mut edges = links.above;
         while let Some(edge) = edges {
             let (ends, data) = self.edge(edge);
@@ -179,6 +180,9 @@ impl Engine {
     /// Takes the lower bound `term` over one edge. Once it has passed a plain variable, it mixes labels.
     #[inline]
     fn deliver(&mut self, term: NodeId, across: Across, previous: Option<ArrivalId>, edge: EdgeId, ends: Ends) {
+        if self.is_stopped_by_structure(term, ends) {
+            return;
+        }
         let across = across.min(ends.across).between(self.nodes[term].sort, Sort::Row);
         let Some(&Links { arrivals: next, .. }) = self.links(ends.upper) else {
             if let Some(arrival) = previous {

@@ -118,6 +118,7 @@ impl Engine {
             NodeShape::Rigid(rigid) => self.rigid_field(rigid, label),
             _ => self.variable(node.kind, Sort::Plain),
         };
+        self.nodes[field].depth = node.depth;
         let older = self.nodes[tail].projections.replace(ProjectionId::new(self.projections.len()));
         self.projections.insert((tail, label), (field, older));
         field

@@ -16,6 +16,7 @@ pub(crate) struct Mark {
     assumptions: usize,
     merged_bounds: usize,
     above_unknown: usize,
+    structures: usize,
     done: Cursors,
 }
 
@@ -41,6 +42,7 @@ impl Engine {
             assumptions: self.assumptions.len(),
             merged_bounds: self.merged_bounds.len(),
             above_unknown: self.above_unknown.len(),
+            structures: self.structures.len(),
             done: self.done,
         }
     }
@@ -112,6 +114,7 @@ impl Engine {
         shorten(&mut self.merged_bounds, mark.merged_bounds);
         shorten(&mut self.above_unknown, mark.above_unknown);
         shorten(&mut self.kept_apart, mark.done.kept_apart);
+        shorten(&mut self.structures, mark.structures);
         self.done = mark.done;
     }
 }

@@ -2,7 +2,7 @@
 
 /// A declaration that breaks Def. 1, or an extension that would change its base.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[error("{message}")]
 pub struct SignatureError {
     message: String,

@@ -74,6 +74,13 @@ impl serde::Serialize for Label {
     }
 }
 
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Label {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer).map(|text| Self(text.into()))
+    }
+}
+
 id!(pub(crate) TermId);
 id!(pub(crate) VarId);
 id!(pub(crate) AliasId);

@@ -1,4 +1,5 @@
-//! When a constraint between two states of a canonical graph would add nothing, and the flows that go for that reason.
+//! When a constraint between two states of a canonical graph would add nothing, and the flows and conditionals
+//! that go for that reason.
 //!
 //! The test is a coinductive simulation, and is only sufficient. A positive state is read as the join of its bound and
 //! its inputs, and a negative one as the meet of its bound and its outputs.
@@ -7,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
-use crate::scheme::graph::{Across, Graph, StateId, lookup};
+use crate::scheme::graph::{Across, Conditional, Graph, StateId, lookup};
 use crate::signature::Signature;
 use crate::stack::deeper;
 
@@ -78,7 +79,7 @@ impl<'a> Implication<'a> {
                 false => self.below(lower, output.other, across.min(output.across)),
             })
             && conditionals.iter().all(|its| {
-                let is_own = |own: &crate::scheme::graph::Conditional| {
+                let is_own = |own: &Conditional| {
                     (own.guard, own.lower, own.upper) == (its.guard, its.lower, its.upper)
                         && own.across <= across.min(its.across)
                 };
@@ -143,4 +144,21 @@ pub(super) fn drop_flows(signature: &Signature, graph: &mut Graph, meter: &mut M
         graph.finish();
     }
     Ok(!implied.is_empty())
+}
+
+/// Drops each conditional whose conclusion adds nothing, and says whether there was any. The graph must then be swept.
+pub(super) fn drop_conditionals(signature: &Signature, graph: &mut Graph, meter: &mut Meter) -> Result<bool, Limit> {
+    let mut implication = Implication::new(signature, graph, meter);
+    let mut adds_something = |it: &&Conditional| {
+        let holds = implication.below(it.lower, it.upper, Across::SameLabel);
+        !implication.conclude(holds)
+    };
+    let kept: Vec<Conditional> = graph.conditionals.iter().filter(&mut adds_something).copied().collect();
+    implication.finish()?;
+    let changed = kept.len() < graph.conditionals.len();
+    if changed {
+        graph.conditionals = kept;
+        graph.finish();
+    }
+    Ok(changed)
 }

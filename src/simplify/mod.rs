@@ -83,7 +83,7 @@ impl Simplifier {
         }
     }
 
-    /// Minimizes a canonical graph, and drops its implied flows.
+    /// Minimizes a canonical graph, and drops the flows and conditionals that are implied.
     fn minimize_fully(
         &mut self,
         signature: &Signature,
@@ -92,7 +92,12 @@ impl Simplifier {
         meter: &mut Meter,
     ) -> Result<(), Limit> {
         self.minimize(graph, sites, meter)?;
-        while implied::drop_flows(signature, graph, meter)? {
+        loop {
+            if implied::drop_conditionals(signature, graph, meter)? {
+                self.rebuilder.sweep(graph);
+            } else if !implied::drop_flows(signature, graph, meter)? {
+                break;
+            }
             self.minimize(graph, sites, meter)?;
         }
         debug_assert!(graph.is_well_formed(signature));

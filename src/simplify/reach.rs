@@ -92,10 +92,17 @@ impl Reach {
         polarity: Polarity,
         mut visit: impl FnMut(Found, Across),
     ) {
+        if let Some(structure) = engine.structure(variable, polarity) {
+            return visit(Found::Bound(structure), Across::SameLabel);
+        }
         if let Some(approximation) = engine.approximation(variable, polarity) {
             return visit(self.classify(engine, approximation), Across::SameLabel);
         }
         if polarity == Polarity::Negative {
+            // Flows are found from their other end.
+            if !engine.is_checked(variable) {
+                return;
+            }
             engine.waiting(variable).for_each(|guard| visit(Found::Conditional(guard), Across::SameLabel));
             engine.above(variable).for_each(|(upper, across)| visit(self.classify(engine, upper), across));
             return;

@@ -119,12 +119,14 @@ pub enum Misuse {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Clash<O = ()> {
-    pub(super) lower: Side<O>,
-    pub(super) upper: Side<O>,
-    pub(super) path: Vec<Step>,
-    pub(super) flow: Vec<O>,
-    pub(super) triggers: Vec<Trigger<O>>,
-    pub(super) types: Vec<ComparedTypes>,
+    pub(crate) lower: Side<O>,
+    pub(crate) upper: Side<O>,
+    pub(crate) path: Vec<Step>,
+    pub(crate) flow: Vec<O>,
+    pub(crate) triggers: Vec<Trigger<O>>,
+    pub(crate) types: Vec<ComparedTypes>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "std::ops::Not::not"))]
+    pub(crate) is_widened: bool,
 }
 
 impl<O> Clash<O> {
@@ -158,6 +160,12 @@ impl<O> Clash<O> {
     pub fn triggers(&self) -> &[Trigger<O>] {
         &self.triggers
     }
+
+    /// Whether it involves an instance of a [widened](crate::Scheme::widen) scheme, or of one that was inferred from
+    /// such. The exact schemes might then give no clash.
+    pub fn is_widened(&self) -> bool {
+        self.is_widened
+    }
 }
 
 /// Writes the innermost pair of types, as opposed to rows and fields, then where they stand and what they are part of.
@@ -180,6 +188,9 @@ impl<O> fmt::Display for Clash<O> {
         if level > 0 {
             write!(formatter, ": expected `{}`, found `{}`", self.types[0].expected(), self.types[0].found())?;
         }
+        if self.is_widened {
+            formatter.write_str(" (with a widened scheme)")?;
+        }
         Ok(())
     }
 }
@@ -188,13 +199,22 @@ impl<O: fmt::Debug> std::error::Error for Clash<O> {}
 
 /// A type that was found, and the type that it had to be below.
 ///
-/// They are what the solver knew at the clash, in the plain notation. A variable is written as the join or meet of its bounds, or by a name
-/// if it has none. A type of more than 200 terms or 12 levels is cut short, with variables for the rest.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// They are what the solver knew at the clash, in the plain notation. A variable is written as the join or meet of its
+/// bounds, or by a name if it has none. A type of more than 200 terms or 12 levels is cut short, with variables for the
+/// rest. Two pairs are equal if they are written alike.
+#[derive(Clone, Debug)]
 pub struct ComparedTypes(Arc<[Tree; 2]>);
 
+impl PartialEq for ComparedTypes {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0.iter()).all(|(own, its)| own == its || own.to_string() == its.to_string())
+    }
+}
+
+impl Eq for ComparedTypes {}
+
 impl ComparedTypes {
-    pub(super) fn new(found: Tree, expected: Tree) -> Self {
+    pub(crate) fn new(found: Tree, expected: Tree) -> Self {
         Self(Arc::new([found, expected].map(|tree| tree.in_notation(Notation::Plain))))
     }
 
@@ -226,13 +246,13 @@ impl serde::Serialize for ComparedTypes {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Side<O = ()> {
-    pub(super) symbol: Symbol,
-    pub(super) origin: Option<O>,
-    pub(super) merged: Vec<(Symbol, O)>,
+    pub(crate) symbol: Symbol,
+    pub(crate) origin: Option<O>,
+    pub(crate) merged: Vec<(Symbol, O)>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
-    pub(super) rigid: Option<String>,
+    pub(crate) rigid: Option<String>,
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
-    pub(super) labels: Vec<Label>,
+    pub(crate) labels: Vec<Label>,
 }
 
 impl<O> Side<O> {
@@ -293,9 +313,9 @@ impl fmt::Display for Step {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Trigger<O = ()> {
-    pub(super) guard: Symbol,
-    pub(super) value: Side<O>,
-    pub(super) label: Option<Label>,
+    pub(crate) guard: Symbol,
+    pub(crate) value: Side<O>,
+    pub(crate) label: Option<Label>,
 }
 
 impl<O> Trigger<O> {

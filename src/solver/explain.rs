@@ -6,7 +6,7 @@ use super::classes::Markers;
 use super::{Clash, ComparedTypes, Side, Solver, Step, Trigger, whole_types};
 use crate::closure::{ArrivalId, EdgeId, Ends, NodeId, Reason, Statement};
 use crate::scheme::Polarity;
-use crate::scheme::graph::LabelId;
+use crate::scheme::graph::{LabelId, OriginId};
 use crate::scheme::simplified::Provenance;
 use crate::signature::{Label, Slot, Symbol, SymbolId};
 
@@ -57,7 +57,14 @@ impl<O: Clone> Solver<O> {
         }
         types.reverse();
         let (flow, triggers) = self.flow(edge);
-        Clash { lower, upper, path: levels.into_iter().map(|level| level.step).collect(), flow, triggers, types }
+        let terms = levels.iter().flat_map(|level| [level.lower, level.upper]).chain([failed.lower, failed.upper]);
+        let mut involved = terms.filter_map(|term| engine.nodes[term].origin).chain(flow.iter().copied());
+        let is_widened = involved.any(|origin| self.widened.contains(origin));
+        let place =
+            |origin: &OriginId| if let Provenance::At(it) = &self.origins[*origin] { Some(it.clone()) } else { None };
+        let flow = flow.iter().filter_map(place).collect();
+        let path = levels.into_iter().map(|level| level.step).collect();
+        Clash { lower, upper, path, flow, triggers, types, is_widened }
     }
 
     /// Makes the three steps into an argument of a marker one step into that of its class. Steps that end at a marker
@@ -183,7 +190,7 @@ impl<O: Clone> Solver<O> {
         levels
     }
 
-    fn flow(&self, edge: EdgeId) -> (Vec<O>, Vec<Trigger<O>>) {
+    fn flow(&self, edge: EdgeId) -> (Vec<OriginId>, Vec<Trigger<O>>) {
         let engine = &self.engine;
         let mut flow = Vec::new();
         let mut triggers = Vec::new();
@@ -193,13 +200,7 @@ impl<O: Clone> Solver<O> {
         let mut pending = vec![(engine.reason(edge), false)];
         while let Some((reason, backwards)) = pending.pop() {
             match reason {
-                Reason::Given(origin) => {
-                    if let Some(Provenance::At(origin)) =
-                        origin.filter(|&it| origins.insert(it)).map(|it| &self.origins[it])
-                    {
-                        flow.push(origin.clone());
-                    }
-                }
+                Reason::Given(origin) => flow.extend(origin.filter(|&it| origins.insert(it))),
                 Reason::Argument(parent, position) if edges.insert(parent) => {
                     pending.push((engine.reason(parent), backwards != self.slot(parent, position).1.contravariant));
                 }

@@ -1,12 +1,10 @@
 //! Instances of schemes, and types from text.
 
-mod sharing;
-
 use rustc_hash::FxHashMap;
 
 use super::{Error, Misuse, Solver};
 use crate::closure::{NodeId, Placement};
-use crate::index::Arena;
+use crate::index::{Arena, Id};
 use crate::scheme::graph::OriginId;
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Scheme, Span, Tree, Ty};
@@ -28,7 +26,10 @@ impl<O: Clone> Solver<O> {
             solver.engine.meter.earn(1);
             let origin = solver.origins.push(Provenance::At(origin));
             match solver.shared_use(scheme, origin)? {
-                Some(root) => Ok(root),
+                Some(root) => {
+                    solver.note_instance(&scheme.0, origin);
+                    Ok(root)
+                }
                 None => solver.load(&scheme.0, Some(origin)),
             }
         })?;
@@ -40,6 +41,7 @@ impl<O: Clone> Solver<O> {
         let scheme = scheme.fitted(self.signature())?;
         let placement = Placement { labels: &scheme.labels, first_origin: self.origins.next_id(), origin };
         self.origins.extend_from_slice(scheme.origins.values());
+        self.note_instance(&scheme, origin.unwrap_or(placement.first_origin));
         self.nodes.clear();
         self.engine.load_graph(&scheme.graph, placement, &mut self.nodes)?;
         for (position, root) in scheme.graph.roots.iter().enumerate() {
@@ -49,6 +51,14 @@ impl<O: Clone> Solver<O> {
             }
         }
         Ok(self.nodes[0])
+    }
+
+    /// Notes that the origins from `first` on are those of an instance of `scheme`.
+    #[inline]
+    fn note_instance(&mut self, scheme: &SchemeData<O>, first: OriginId) {
+        if scheme.is_widened {
+            self.widened.push(first.index()..self.origins.len());
+        }
     }
 
     /// An instance of a written scheme, with its constraints added as they are. The variables that `bindings` name,

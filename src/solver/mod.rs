@@ -12,6 +12,7 @@ mod passes;
 pub(crate) mod portable;
 mod rigid;
 mod scope;
+mod sharing;
 mod stand_ins;
 mod terms;
 mod tolerant;
@@ -66,6 +67,7 @@ pub struct Solver<O = ()> {
     constant: Option<(Scheme<O>, Ty)>,
     clashes: tolerant::Log<O>,
     widening: Widening,
+    widened: widen::WidenedOrigins,
     simplifier: Simplifier,
     graph: Graph,
     nodes: Vec<NodeId>,
@@ -90,6 +92,7 @@ impl<O: Clone> Solver<O> {
             constant: None,
             clashes: tolerant::Log::new(),
             widening: Widening::Never,
+            widened: widen::WidenedOrigins::default(),
             simplifier: Simplifier::default(),
             graph: Graph::default(),
             nodes: Vec::new(),

@@ -153,17 +153,21 @@ impl<O: Clone> Solver<O> {
         let tables = Tables { signature: &engine.signature, label: |it| engine.label(it), origins };
         let enclosing = stand_ins.iter().map(|it| eras.handle(it.outer)).collect();
         let exact = tables.simplify(simplifier, graph, enclosing, &mut meter)?;
-        let draft =
-            Widener { simplifier, meter: &mut meter }.apply(&exact, *widening, Enclosing::Leave)?.unwrap_or(exact);
+        let widened = Widener { simplifier, meter: &mut meter }.apply(&exact, *widening, Enclosing::Leave)?;
         engine.meter = meter;
+        // The draft asks more than the scope does if it is widened, or if rigid variables have left as their bounds.
+        let asks_more = widened.is_some() || engine.has_rigids_since(region.first);
+        let mut draft = widened.unwrap_or(exact);
         if (check || draft.is_widened) && !stand_ins.is_empty() && enclosing::is_constrained(&draft.graph) {
-            self.check_against_parent(&draft, &stand_ins)?;
+            let ties = self.ties_to_parent(&draft, &stand_ins);
+            self.try_ties(ties, asks_more.then_some(&draft))?;
         }
+        draft.is_widened |= self.widened.has_any_after(self.scope().origins);
         Ok(draft)
     }
 
-    /// Tries the ties that [`bind`](Self::bind) will make, while the scope is still there to explain a clash.
-    fn check_against_parent(&mut self, draft: &SchemeData<O>, stand_ins: &[StandIn]) -> Result<(), Error<O>> {
+    /// The ties that [`bind`](Self::bind) will make. They are tried while the scope is still there to explain a clash.
+    fn ties_to_parent(&self, draft: &SchemeData<O>, stand_ins: &[StandIn]) -> Vec<(StandIn, Polarity)> {
         let parent = self.scope_depth();
         let first = self.scopes[parent - 1].engine.first_node();
         let tie = |root: &Root| {
@@ -171,10 +175,7 @@ impl<O: Clone> Solver<O> {
             let outer = if outer >= first { outer } else { *self.imports.get(&(parent, outer))? };
             Some((StandIn { outer, local }, draft.graph.states[root.state].polarity))
         };
-        let ties: Vec<_> = draft.graph.roots.iter().filter_map(tie).collect();
-        // In the draft, rigid variables have left the scope as their bounds, which asks more than the scope does.
-        let has_rigids = self.engine.has_rigids_since(self.first_local());
-        self.try_ties(ties, has_rigids.then_some(draft))
+        draft.graph.roots.iter().filter_map(tie).collect()
     }
 
     /// With the scope closed: imposes what it said of enclosing variables, by one instance, and finishes the scheme.

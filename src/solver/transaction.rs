@@ -132,6 +132,7 @@ impl<O: Clone> Solver<O> {
     /// Cuts back the solver's own tables, once the engine's are.
     pub(super) fn forget(&mut self, checkpoint: &Checkpoint) {
         self.origins.truncate(checkpoint.origins);
+        self.widened.truncate(checkpoint.origins);
         shorten(&mut self.imports, checkpoint.imports);
         self.eras.cut(checkpoint.engine.first_node());
     }

@@ -1,5 +1,7 @@
 //! Widening: the conclusions of some conditionals are made to hold always. See `spec/widening.md`.
 
+use std::ops::Range;
+
 use fixedbitset::FixedBitSet;
 
 use super::Solver;
@@ -78,6 +80,31 @@ impl<O: Clone> Solver<O> {
     /// is then accepted is accepted without widening too.
     pub fn set_widening(&mut self, widening: Widening) {
         self.widening = widening;
+    }
+}
+
+/// The ranges of a solver's origins that belong to instances of widened schemes, in order.
+#[derive(Clone, Debug, Default)]
+pub(super) struct WidenedOrigins(Vec<Range<usize>>);
+
+impl WidenedOrigins {
+    pub(super) fn push(&mut self, origins: Range<usize>) {
+        self.0.push(origins);
+    }
+
+    /// Forgets all but the first `kept` origins.
+    #[inline]
+    pub(super) fn truncate(&mut self, kept: usize) {
+        while self.0.pop_if(|range| range.start >= kept).is_some() {}
+    }
+
+    pub(super) fn has_any_after(&self, count: usize) -> bool {
+        self.0.last().is_some_and(|range| range.start >= count)
+    }
+
+    pub(super) fn contains(&self, origin: OriginId) -> bool {
+        let before = &self.0[..self.0.partition_point(|range| range.start <= origin.index())];
+        before.last().is_some_and(|range| range.contains(&origin.index()))
     }
 }
 

@@ -102,7 +102,9 @@ impl Reader {
     /// `None` if the term does not fit its parts.
     fn read(&mut self, entry: &TermEntry, symbol: Option<&Symbol>) -> Option<()> {
         let (data, kind, sort) = match entry {
-            TermEntry::Variable(number) => self.variable(*number).map(|(var, kind, sort)| (TermData::Var(var), kind, sort))?,
+            TermEntry::Variable(number) => {
+                self.variable(*number).map(|(var, kind, sort)| (TermData::Var(var), kind, sort))?
+            }
             TermEntry::Apply(_, repeated) => self.application(symbol?, repeated)?,
             TermEntry::Row(labels) => {
                 let tail = self.stack.pop()?;
@@ -141,7 +143,10 @@ impl Reader {
             (slots.get(position)?.parameter == slots[before].parameter).then_some(())?;
             arguments.insert(position, *arguments.get(before)?);
         }
-        let fits = slots.iter().zip(&arguments).all(|(slot, it)| slot.kind == it.kind && (symbol.lifts() || it.sort <= slot.sort));
+        let fits = slots
+            .iter()
+            .zip(&arguments)
+            .all(|(slot, it)| slot.kind == it.kind && (symbol.lifts() || it.sort <= slot.sort));
         let sort = arguments.iter().map(|it| it.sort).max().filter(|_| symbol.lifts()).unwrap_or(Sort::Plain);
         let list = self.tree.terms.list(arguments.iter().map(|argument| argument.term));
         fits.then_some((TermData::Apply(symbol.id(), list), symbol.kind_id(), sort))

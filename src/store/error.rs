@@ -10,7 +10,7 @@ use crate::limits::Limit;
 use crate::notation::ParseError;
 use crate::scheme::Polarity;
 use crate::signature::{Label, Signature};
-use crate::solver::{Clash, Comparison, Error, Misuse, Side, Step, Trigger};
+use crate::solver::{Clash, ComparedTypes, Error, Misuse, Side, Step, Trigger};
 
 /// An [`Error`] in a form that can be stored and loaded, such as beside the [`Bundle`](crate::Bundle) of its module.
 ///
@@ -54,6 +54,7 @@ struct ClashEntry<O> {
     triggers: Vec<(SymbolName, SideEntry<O>, Option<Label>)>,
     /// The type found and the type expected, at each level.
     types: Vec<(TypeEntry, TypeEntry)>,
+    is_widened: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,6 +96,7 @@ enum MisuseEntry {
     OpenScheme,
     NoRoot,
     NotRigid,
+    AliasArity { name: String, expected: usize, found: usize },
 }
 
 impl<O: Clone> From<&Error<O>> for StoredError<O> {
@@ -144,6 +146,7 @@ impl<O> ClashEntry<O> {
             flow: clash.flow().to_vec(),
             triggers: clash.triggers().iter().map(trigger).collect(),
             types: clash.types().iter().map(|it| (TypeEntry::new(it.found()), TypeEntry::new(it.expected()))).collect(),
+            is_widened: clash.is_widened(),
         }
     }
 
@@ -160,7 +163,7 @@ impl<O> ClashEntry<O> {
             Ok(Trigger { guard: names.symbol(&guard)?, value: value.load(names)?, label })
         };
         let comparison = |(found, expected): &(TypeEntry, TypeEntry)| {
-            Ok(Comparison::new(found.load(names, Polarity::Positive)?, expected.load(names, Polarity::Negative)?))
+            Ok(ComparedTypes::new(found.load(names, Polarity::Positive)?, expected.load(names, Polarity::Negative)?))
         };
         Ok(Clash {
             lower: self.lower.load(names)?,
@@ -169,6 +172,7 @@ impl<O> ClashEntry<O> {
             flow: self.flow,
             triggers: self.triggers.into_iter().map(trigger).collect::<Result<_, String>>()?,
             types: self.types.iter().map(comparison).collect::<Result<_, String>>()?,
+            is_widened: self.is_widened,
         })
     }
 }
@@ -218,6 +222,7 @@ impl MisuseEntry {
             Misuse::OpenScheme => Self::OpenScheme,
             Misuse::NoRoot => Self::NoRoot,
             Misuse::NotRigid => Self::NotRigid,
+            Misuse::AliasArity { name, expected, found } => Self::AliasArity { name, expected, found },
         }
     }
 
@@ -232,7 +237,9 @@ impl MisuseEntry {
             Self::UnknownKind(name) => Misuse::UnknownKind(name),
             Self::UnknownVariable(name) => Misuse::UnknownVariable(name),
             Self::Arity(symbol, found) => Misuse::Arity { symbol: names.symbol(&symbol)?, found },
-            Self::Kind { expected, found } => Misuse::Kind { expected: names.kind(&expected)?, found: names.kind(&found)? },
+            Self::Kind { expected, found } => {
+                Misuse::Kind { expected: names.kind(&expected)?, found: names.kind(&found)? }
+            }
             Self::Sort => Misuse::Sort,
             Self::RepeatedLabel(label) => Misuse::RepeatedLabel(label),
             Self::Guard(guard, primes) => Misuse::Guard {
@@ -242,6 +249,7 @@ impl MisuseEntry {
             Self::OpenScheme => Misuse::OpenScheme,
             Self::NoRoot => Misuse::NoRoot,
             Self::NotRigid => Misuse::NotRigid,
+            Self::AliasArity { name, expected, found } => Misuse::AliasArity { name, expected, found },
         })
     }
 }

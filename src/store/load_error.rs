@@ -23,6 +23,9 @@ pub enum LoadError {
         /// What is wrong with it.
         cause: String,
     },
+    /// A [`StoredError`](crate::StoredError) names what the signature lacks, or is damaged. This is the cause.
+    #[error("the stored error does not fit the signature: {0}")]
+    Unfit(String),
 }
 
 impl LoadError {

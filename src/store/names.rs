@@ -24,7 +24,8 @@ impl Names<'_> {
     }
 
     pub(super) fn symbol(self, SymbolName(kind, name): &SymbolName) -> Result<Symbol, String> {
-        let missing = || format!("the signature has no symbol `{}` of kind `{}`", name.escape_debug(), kind.escape_debug());
+        let missing =
+            || format!("the signature has no symbol `{}` of kind `{}`", name.escape_debug(), kind.escape_debug());
         self.0.symbol_in(kind, name).cloned().ok_or_else(missing)
     }
 }

@@ -27,7 +27,7 @@ pub enum Law {
     Solving,
     /// Each pass, printed and read back, keeps the denotation (theorems 3 to 5).
     Passes,
-    /// Simplifying again changes nothing. The order of constraints, and storing a scheme, do not change its meaning.
+    /// Simplifying again, putting the constraints in another order, and storing and loading give an equal scheme.
     Stability,
     /// A program of the reference language that is accepted never hits a run-time type error.
     #[cfg(feature = "lang")]
@@ -51,6 +51,15 @@ pub enum Law {
     Annotations,
     /// The plain notation reads back with the same meaning, whatever fields, templates and operators are declared.
     Plain,
+    /// What `Passes` and `Stability` say holds of schemes and programs that are dense in conditionals.
+    #[cfg(feature = "lang")]
+    Conditionals,
+    /// A scheme subsumes its widening, and widening twice changes nothing.
+    #[cfg(feature = "lang")]
+    Widening,
+    /// A program that is accepted with widening has no clash without it, and its exact scheme subsumes the other.
+    #[cfg(feature = "lang")]
+    WidenedPrograms,
 }
 
 impl Law {
@@ -73,6 +82,12 @@ impl Law {
         #[cfg(feature = "lang")]
         Self::Annotations,
         Self::Plain,
+        #[cfg(feature = "lang")]
+        Self::Conditionals,
+        #[cfg(feature = "lang")]
+        Self::Widening,
+        #[cfg(feature = "lang")]
+        Self::WidenedPrograms,
     ];
 
     /// Sets the law's cases apart from those of the others. Unlike the discriminant, it is the same under all features.
@@ -89,6 +104,12 @@ impl Law {
             Self::Rollback => 6,
             Self::Subsumption => 7,
             Self::Plain => 140,
+            #[cfg(feature = "lang")]
+            Self::Conditionals => 130,
+            #[cfg(feature = "lang")]
+            Self::Widening => 141,
+            #[cfg(feature = "lang")]
+            Self::WidenedPrograms => 142,
             Self::Tolerance => 150,
             Self::Rigidity => 151,
             #[cfg(feature = "lang")]
@@ -179,6 +200,12 @@ impl LawCheck {
             #[cfg(feature = "lang")]
             Law::Inlining => self.run_property(law, &laws::INLINING),
             Law::Plain => self.run_property(law, &laws::PLAIN),
+            #[cfg(feature = "lang")]
+            Law::Conditionals => self.run_property(law, &laws::CONDITIONALS),
+            #[cfg(feature = "lang")]
+            Law::Widening => self.run_property(law, &laws::WIDENING),
+            #[cfg(feature = "lang")]
+            Law::WidenedPrograms => self.run_property(law, &laws::WIDENED_PROGRAMS),
             Law::Rollback => self.run_property(law, &laws::ROLLBACK),
             Law::Subsumption => self.run_property(law, &laws::SUBSUMPTION),
             Law::Tolerance => self.run_property(law, &laws::TOLERANCE),

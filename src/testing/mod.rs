@@ -15,6 +15,8 @@
 //! tell two schemes apart are best found with [`member`] and [`mutant`], and judged by a [`ReferenceSolver`].
 
 mod check;
+#[cfg(feature = "lang")]
+mod dense;
 mod dice;
 mod edits;
 mod grounds;

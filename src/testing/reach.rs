@@ -49,6 +49,8 @@ pub enum Event {
     Undecided,
     /// The plain notation wrote an operator.
     HasOperator,
+    /// Widening changed the scheme.
+    Widens,
 }
 
 /// How many cases of a run reached each [`Event`]. It displays as a line of shares.

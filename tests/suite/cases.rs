@@ -169,6 +169,15 @@ fn every_item_meets_its_mark() {
 }
 
 #[test]
+fn widening_large_schemes_changes_no_verdict() {
+    for file in CaseFile::all() {
+        let verdicts = |option| file.answers(&[option]).into_iter().map(|it| (it["name"].clone(), it["ok"].clone()));
+        let [exact, large]: [Vec<_>; 2] = ["--widen=never", "--widen=large"].map(|it| verdicts(it).collect());
+        assert_eq!(exact, large, "{}", file.path.display());
+    }
+}
+
+#[test]
 fn every_system_meets_its_marks() {
     let mut faults = Vec::new();
     for file in CaseFile::all().iter().filter(|file| file.items.iter().any(|item| matches!(item.1, Mark::Systems(_)))) {

@@ -61,6 +61,24 @@ fn inlining_a_let_keeps_the_scheme() {
     check(Law::Inlining, 6000, &[(Event::Inlines, 30.0), (Event::KeepsConditional, 3.0)]);
 }
 
+#[cfg(feature = "lang")]
+#[test]
+fn dense_conditionals_keep_their_denotation_and_have_one_normal_form() {
+    check(Law::Conditionals, 3000, &[(Event::KeepsConditional, 35.0), (Event::CrossesBoundary, 90.0)]);
+}
+
+#[cfg(feature = "lang")]
+#[test]
+fn a_scheme_subsumes_its_widening() {
+    check(Law::Widening, 2000, &[(Event::Widens, 20.0), (Event::Subsumes, 90.0)]);
+}
+
+#[cfg(feature = "lang")]
+#[test]
+fn what_is_accepted_with_widening_has_no_clash_without_it() {
+    check(Law::WidenedPrograms, 4000, &[(Event::Satisfiable, 40.0), (Event::Widens, 2.0)]);
+}
+
 #[test]
 fn the_plain_notation_reads_back() {
     let floors = [(Event::Satisfiable, 55.0), (Event::KeepsConditional, 20.0), (Event::HasOperator, 10.0)];

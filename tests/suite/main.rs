@@ -45,6 +45,7 @@ mod sharing;
 mod signatures;
 mod small_stack;
 mod solver;
+mod spec_examples;
 #[cfg(feature = "serde")]
 mod stored;
 mod subsumption;
@@ -55,3 +56,5 @@ mod systems;
 mod transcript;
 #[cfg(feature = "cli")]
 mod usage;
+#[cfg(feature = "cli")]
+mod widening;

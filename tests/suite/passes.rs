@@ -63,7 +63,7 @@ fn canonization_expands_a_tail_that_meets_a_new_label() {
     assert_eq!(algebraic("{'r} -> {'r} | {a: Pre int; Bot}"), "{a: 'a; 'b} -> {a: 'a | Pre int; 'b}",);
     assert_eq!(
         simplified("{all 'g} -> {'x} -> 'o where Pre <= all 'g ? 'x <= 'y and {'y} <= 'o and {a: Abs; Bot} <= 'o"),
-        "{all 'a} -> {a: 'b; 'c} -> {a: 'd; 'e} where Pre <= all 'a ? 'c <= 'e and Pre <= 'a ? 'b <= 'd and Abs <= 'd",
+        "{all 'a} -> {a: 'b; 'c} -> {a: 'd; 'e} where Pre <= 'a ? 'b <= 'd and Pre <= all 'a ? 'c <= 'e and Abs <= 'd",
     );
 }
 
@@ -149,7 +149,8 @@ fn a_subject_that_is_put_together_again_needs_no_condition() {
     assert_eq!(simplified("{'a} -> {'b} where 'a <= 'b and Abs <= 'a ? Abs <= 'b"), "{'a} -> {'a}");
     let shared =
         "'a -> {x: 'b} -> {x: 'c} where 'b <= Either 'a and Abs <= 'b ? Abs <= 'c and Pre <= 'b ? Pre 'a <= 'c";
-    assert_eq!(simplified(shared), shared);
+    let flow = "'a -> {x: 'b} -> {x: 'c} where 'b <= Either 'a and Pre <= 'b ? Pre 'a <= 'c and 'b <= 'c";
+    assert_eq!(simplified(shared), flow);
 }
 
 #[test]

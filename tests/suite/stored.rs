@@ -1,12 +1,13 @@
 //! Stored schemes and signatures. The files of `tests/fixtures` must load in every release: never edit them.
 
 use serde_json::{Value, json};
-use subrow::{Constructor, Error, Misuse, Polarity, Scheme, Signature, Solver};
+use subrow::{Constructor, Error, Limits, LoadError, Misuse, Polarity, Scheme, Signature, Solver, Span, StoredError};
 
 use crate::support::{scoped, solver, ty};
 
 const SCHEME: &str = include_str!("../fixtures/scheme-v1.json");
 const SIGNATURE: &str = include_str!("../fixtures/signature-v1.json");
+const ERROR: &str = include_str!("../fixtures/error-v1.json");
 
 fn signature() -> Signature {
     let first = Signature::standard().extend().symbol(Constructor::new("nat").below("int")).build().unwrap();
@@ -119,4 +120,60 @@ fn a_scheme_keeps_the_symbols_that_fail_its_guards() {
     let scheme = signature.parse("['a] -> bot where Pre <= 'a ? top <= bot").unwrap().simplify().unwrap();
     let loaded: Scheme<subrow::Span> = serde_json::from_str(&serde_json::to_string(&scheme).unwrap()).unwrap();
     assert_eq!([scheme.to_string(), loaded.to_string()], ["[top tentative] -> bot"; 2]);
+}
+
+fn error_of(text: &str) -> Error<Span> {
+    signature().parse(text).map_or_else(Error::from, |tree| tree.simplify().unwrap_err())
+}
+
+const FIRED: &str = "int where {a: Pre (nat ref)} <= {'r} and Pre <= 'r ? 'r <= Either (all (bool ref))";
+
+#[test]
+fn errors_load_as_they_were_stored() {
+    let mut solver = Solver::<Span>::new(&signature());
+    let errors = [
+        error_of(FIRED),
+        error_of("int where {a: Pre int} <= {b: Pre 'b; Any}"),
+        error_of("int where ('a list as 'a) | (bool -> 'b) <= 'c and 'c <= nat & 'd"),
+        error_of("int where int -> 'a <= (['r] -> 'a as 'b) and [Pre int] <= ['r]"),
+        error_of("int where"),
+        signature()
+            .parse("int list")
+            .unwrap()
+            .close(&Limits::new().with_work(0, 0))
+            .map_or_else(|error| error, |closed| closed.simplify().unwrap_err().into()),
+        solver.term("list", &[]).unwrap_err(),
+        solver.term("float", &[]).unwrap_err(),
+    ];
+    for error in errors {
+        let stored = StoredError::from(&error);
+        let from_json: StoredError<Span> = serde_json::from_str(&serde_json::to_string(&stored).unwrap()).unwrap();
+        let from_bytes: StoredError<Span> = postcard::from_bytes(&postcard::to_allocvec(&stored).unwrap()).unwrap();
+        for loaded in [from_json, from_bytes].map(|it| it.load(&signature()).unwrap()) {
+            assert_eq!((loaded.to_string(), &loaded), (error.to_string(), &error));
+        }
+    }
+}
+
+#[test]
+fn a_version_1_error_loads() {
+    let stored: StoredError<Span> = serde_json::from_str(ERROR).unwrap();
+    assert_eq!(stored.clone().load(&signature()).unwrap().to_string(), error_of(FIRED).to_string());
+    assert!(matches!(stored.load(&Signature::standard()), Err(LoadError::Unfit(cause)) if cause.contains("nat")));
+}
+
+#[test]
+fn a_damaged_error_is_refused() {
+    for (pointer, value) in [
+        ("/error/clash/types", json!([])),
+        ("/error/clash/types/0/0/terms", json!([])),
+        ("/error/clash/types/0/0/terms", json!([{"variable": 9}])),
+        ("/error/clash/types/0/0/terms", json!([{"join": 2}])),
+        ("/error/clash/lower/symbol/1", json!("float")),
+    ] {
+        let mut stored: Value = serde_json::from_str(ERROR).unwrap();
+        *stored.pointer_mut(pointer).unwrap() = value;
+        let loaded = serde_json::from_value::<StoredError<Span>>(stored).unwrap().load(&signature());
+        assert!(matches!(loaded, Err(LoadError::Unfit(_))), "{pointer}");
+    }
 }

@@ -93,6 +93,9 @@ impl<'a, O> Story<'a, O> {
                 notes.extend(self.escape());
                 notes.extend(self.other_labels());
                 notes.extend(self.whole_types());
+                if self.clash.is_widened() {
+                    notes.push("a type on the way was widened; with `--widen never` this may be accepted".to_owned());
+                }
                 self.rigid_message().unwrap_or_else(|| self.message(demand))
             }
         };

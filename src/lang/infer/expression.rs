@@ -199,7 +199,7 @@ impl Inference<'_> {
             expr = left;
         }
         self.chain[base..].reverse();
-        let links = base..self.chain.len();
+        let mut links = base..self.chain.len();
         let concatenates = |link: &ExprId| {
             matches!(program[*link], Expr::Binary { operator: Operator::Override | Operator::Merge, .. })
         };
@@ -209,7 +209,13 @@ impl Inference<'_> {
             self.check(expr, first)?;
             self.in_parts(first, links)?
         } else {
-            let first = self.infer(expr)?;
+            let first = match self.defaults(self.chain[base])? {
+                Some(completed) => {
+                    links.start += 1;
+                    completed
+                }
+                None => self.infer(expr)?,
+            };
             self.in_one(first, links)?
         };
         self.chain.truncate(base);

@@ -55,6 +55,38 @@ impl<'p> Inference<'p> {
         }
     }
 
+    /// The type of `expr` if it is `{l = e} @ r`. The literal decides the conditionals of `@` at the other labels, where
+    /// the row of `r` is passed on. That leaves `r <= {l: 'f; 'r}`, and the two conditionals on `'f`.
+    pub(super) fn defaults(&mut self, expr: ExprId) -> Typed<Option<Ty>> {
+        let program = self.program;
+        let Expr::Binary { operator: Operator::Override, at, left, right } = program[expr] else { return Ok(None) };
+        let Expr::Record(fields) = program[left] else { return Ok(None) };
+        let origin = Role::Operator(Operator::Override).at(at);
+        let base = self.fields.len();
+        self.push_present(&program[fields])?;
+        let found = self.infer(right)?;
+        let mut results = self.fields.split_off(base);
+        for (label, result) in &mut results {
+            let given = self.variable_beside(Word::Absent, Sort::Plain, at)?;
+            let default = std::mem::replace(result, self.variable_beside(Word::Absent, Sort::Plain, at)?);
+            let content = self.solver.variable();
+            let either = self.term(Word::Either, &[content], origin)?;
+            let present = self.term(Word::Present, &[content], origin)?;
+            self.solver.subtype(given, either, origin)?;
+            self.conditional(Word::Absent, [given, default, *result], origin)?;
+            self.conditional(Word::Present, [given, present, *result], origin)?;
+            self.fields.push((*label, given));
+        }
+        let others = self.variable_beside(Word::Absent, Sort::Row, at)?;
+        let ignored = self.solver.variable();
+        let either = self.term(Word::Either, &[ignored], origin)?;
+        self.solver.subtype(others, either, origin)?;
+        let demand = self.row_term(Word::Record, base, others, origin)?;
+        self.solver.subtype(found, demand, origin)?;
+        self.fields.extend(results);
+        self.row_term(Word::Record, base, others, origin).map(Some)
+    }
+
     /// A nest of updates around `old` is `old <= {l1: Any; …; 'r}`, and has the type `{l1: …; …; 'r}`.
     pub(super) fn updates(&mut self, whole: ExprId) -> Typed<Ty> {
         let (program, outermost, base, mut old) = (self.program, self.chain.len(), self.fields.len(), whole);

@@ -5,7 +5,7 @@ use crate::scheme::Span;
 
 /// A text that is not a well-formed scheme, with the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[error("{message}, at {span}")]
 pub struct ParseError {
     kind: ParseErrorKind,
@@ -16,7 +16,7 @@ pub struct ParseError {
 
 /// The class of a [`ParseError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum ParseErrorKind {
     /// The text does not follow the grammar. This is reported before any other class.

@@ -4,20 +4,31 @@
 //! has that parameter. So the payload of a field has the field's presence in its context.
 
 use super::atoms::{Assumptions, Atom, Condition};
-use super::facts::{Fact, Facts, Sink, Source, Status, arguments};
+use super::facts::{Fact, Facts, Sink, Source, Status, arguments, bound_varies};
 use super::lookup::Lookup;
 use crate::index::Arena;
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
-use crate::scheme::graph::{Across, Graph, StateId};
-use crate::signature::Signature;
+use crate::scheme::graph::{Across, Graph, LabelId, StateId};
+use crate::signature::{Signature, SymbolId};
+
+/// What refers to a state.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Holder {
+    Nothing,
+    /// One term alone, which bounds this state. The number is that of a slot of the symbol.
+    Term(StateId, SymbolId, u32),
+    /// One row alone, at this label or as its tail.
+    Row(StateId, Option<LabelId>),
+    /// A root, a term that is not tied to the state that it bounds, or several things.
+    Other,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Contexts {
     /// `None` for a state that no caller reaches.
     of: Arena<StateId, Option<Condition>>,
-    /// How many roots, terms of facts and rows refer to each state.
-    references: Arena<StateId, u32>,
+    holders: Arena<StateId, Holder>,
     pending: Vec<StateId>,
 }
 
@@ -30,25 +41,32 @@ impl Contexts {
         meter: &mut Meter,
     ) -> Result<(), Limit> {
         self.of.reset(graph.states.len(), None);
-        self.references.reset(graph.states.len(), 0);
+        self.holders.reset(graph.states.len(), Holder::Nothing);
         self.pending.clear();
         for root in &graph.roots {
-            self.references[root.state] += 1;
+            self.hold(root.state, Holder::Other);
             self.reach(graph, root.state, Condition::EMPTY);
         }
         for (_, fact) in facts.present() {
-            if let (Source::Term(term), _) | (_, Sink::Demand(term)) = (fact.source, fact.sink) {
-                arguments(graph, term).iter().for_each(|&argument| self.references[argument] += 1);
+            if let (Source::Term(term), Sink::Output(state)) | (Source::Input(state), Sink::Demand(term)) =
+                (fact.source, fact.sink)
+            {
+                let is_tied = fact.across == Across::SameLabel || !bound_varies(graph, term);
+                for (position, &argument) in (0..).zip(arguments(graph, term)) {
+                    let holder = Holder::Term(state, graph.symbol(signature, term), position);
+                    self.hold(argument, if is_tied { holder } else { Holder::Other });
+                }
             }
             if let Sink::Output(inner) = fact.sink
                 && graph.states[inner].polarity == Polarity::Negative
             {
-                self.references[inner] += 1;
+                self.hold(inner, Holder::Other);
                 self.reach(graph, inner, Condition::EMPTY);
             }
         }
-        for row in graph.states.ids().filter(|&state| graph.row(state).is_some()) {
-            graph.children(row).for_each(|child| self.references[child] += 1);
+        for (row, (fields, tail)) in graph.states.ids().filter_map(|state| Some((state, graph.row(state)?))) {
+            fields.iter().for_each(|&(label, field)| self.hold(field, Holder::Row(row, Some(label))));
+            self.hold(tail, Holder::Row(row, None));
         }
         while let Some(state) = self.pending.pop() {
             let context = self.of[state].unwrap_or(Condition::EMPTY);
@@ -113,9 +131,17 @@ impl Contexts {
         }
     }
 
-    /// Whether only one term refers to `state`.
-    pub(super) fn is_private(&self, state: StateId) -> bool {
-        self.references[state] == 1
+    fn hold(&mut self, state: StateId, holder: Holder) {
+        self.holders[state] = if let Holder::Nothing = self.holders[state] { holder } else { Holder::Other };
+    }
+
+    pub(super) fn holder(&self, state: StateId) -> Holder {
+        self.holders[state]
+    }
+
+    /// Whether a caller reaches `state` only under some condition.
+    pub(super) fn is_guarded(&self, state: StateId) -> bool {
+        self.of[state].is_some_and(|context| !context.is_empty())
     }
 
     /// Adds `atom` to `assumed`, with the weaker tests on its subject and the context of that.

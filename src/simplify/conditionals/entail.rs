@@ -6,12 +6,15 @@
 use rustc_hash::FxHashSet;
 
 use super::atoms::{Assumptions, Atom};
-use super::context::Contexts;
+use super::context::{Contexts, Holder};
 use super::facts::{Fact, FactId, Facts, Sink, Source, Status, arguments, bound_varies};
 use super::lookup::Lookup;
 use crate::scheme::Polarity;
 use crate::scheme::graph::{Across, Graph, LabelId, StateId, lookup};
 use crate::signature::{Signature, Slot, Sort, SymbolId};
+
+/// How far above a state other terms at its place are looked for.
+const LONGEST_PATH: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Goal {
@@ -62,21 +65,24 @@ impl<'a> Entailment<'a> {
         let is_apart = fact.across == Across::AllLabels && fact.source.across(graph) == Across::SameLabel;
         let mut holds = self.is_contradictory(&assumed)
             || match (fact.source, fact.sink) {
-                (Source::Term(term), Sink::Output(output)) => self.term_below(term, &[output], assumed),
+                (Source::Term(term), Sink::Output(output)) => {
+                    let outputs = self.at_same_place(output, assumed);
+                    self.term_below(term, &outputs, assumed)
+                }
                 (Source::Term(_), _) => false,
                 (Source::Input(input), Sink::Output(output)) => {
                     let is_apart = is_apart && (graph.is_row(output) || assumed.at_label() > 0);
-                    self.flow(
-                        &[input],
-                        &[output],
-                        if is_apart { Across::AllLabels } else { Across::SameLabel },
-                        assumed,
-                    )
+                    let across = if is_apart { Across::AllLabels } else { Across::SameLabel };
+                    let inputs = self.at_same_place(input, assumed.through(across));
+                    let outputs = self.at_same_place(output, assumed);
+                    self.flow(&inputs, &outputs, across, assumed)
                 }
-                (Source::Input(input), sink) if is_apart => {
-                    !sink.varies(graph) && self.below_term(&[input], sink, assumed.through(Across::AllLabels))
+                (Source::Input(_), sink) if is_apart && sink.varies(graph) => false,
+                (Source::Input(input), sink) => {
+                    let assumed = if is_apart { assumed.through(Across::AllLabels) } else { assumed };
+                    let inputs = self.at_same_place(input, assumed);
+                    self.below_term(&inputs, sink, assumed)
                 }
-                (Source::Input(input), sink) => self.below_term(&[input], sink, assumed),
             };
         while holds && let Some((goal, assumed)) = self.pending.pop() {
             holds = self.steps < most_steps
@@ -86,6 +92,50 @@ impl<'a> Entailment<'a> {
                 };
         }
         holds
+    }
+
+    /// `state`, and the states that other terms have at the one place where it occurs. A caller sees them as one.
+    fn at_same_place(&mut self, state: StateId, assumed: Assumptions) -> Vec<StateId> {
+        let (signature, graph) = (self.signature, self.graph);
+        let mut path = Vec::new();
+        let mut outermost = state;
+        let mut assumed = assumed;
+        while self.contexts.is_guarded(outermost) && path.len() < LONGEST_PATH {
+            let holder @ (Holder::Term(parent, ..) | Holder::Row(parent, _)) = self.contexts.holder(outermost) else {
+                break;
+            };
+            if !graph.is_row(outermost) || graph.row(outermost).is_some() {
+                assumed = assumed.through(Across::AllLabels);
+            }
+            path.push((outermost, holder, assumed));
+            outermost = parent;
+        }
+        let mut states = vec![outermost];
+        for (own, holder, assumed) in path.into_iter().rev() {
+            self.steps += states.len();
+            states = match holder {
+                Holder::Term(parent, symbol, position) => {
+                    let kind = graph.states[parent].kind;
+                    let slot = &signature.slots(symbol)[position as usize];
+                    let known = match graph.states[own].polarity.flipped_if(slot.contravariant) {
+                        Polarity::Negative => self.meet(&states, signature.top_of(kind), &assumed),
+                        Polarity::Positive => self.join(&states, signature.bottom_of(kind), &assumed),
+                    };
+                    self.arguments_at(&known, slot)
+                }
+                Holder::Row(row, None) => {
+                    let labels = |row| graph.row(row).into_iter().flat_map(|(fields, _)| fields).map(|field| field.0);
+                    states.retain(|&other| labels(other).eq(labels(row)));
+                    self.fields(&states, None)
+                }
+                Holder::Row(_, label) => self.fields(&states, label),
+                Holder::Nothing | Holder::Other => Vec::new(),
+            };
+            states.push(own);
+            states.sort_unstable();
+            states.dedup();
+        }
+        states
     }
 
     fn require(&mut self, goal: Goal, assumed: Assumptions) {
@@ -181,8 +231,9 @@ impl<'a> Entailment<'a> {
             self.each_holding((input, Polarity::Negative), assumed, |fact| {
                 let term = fact.sink.term(signature, graph).filter(|_| fact.across == fact.source.across(graph));
                 let argument = term.and_then(|(symbol, arguments)| arguments.get(signature.position(symbol, slot)?));
-                payloads
-                    .extend(argument.filter(|&&it| contexts.is_private(it) && graph.is_row(it) == graph.is_row(input)));
+                payloads.extend(argument.filter(|&&it| {
+                    matches!(contexts.holder(it), Holder::Term(..)) && graph.is_row(it) == graph.is_row(input)
+                }));
             });
         }
         payloads

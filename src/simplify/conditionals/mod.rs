@@ -13,6 +13,7 @@ mod facts;
 mod least;
 mod lookup;
 mod prune;
+mod unfold;
 mod write;
 
 use std::borrow::Cow;
@@ -66,7 +67,7 @@ impl Simplifier {
     }
 
     /// Puts in `best` each candidate that is lighter than `graph` and than those before it. There is one for each
-    /// depth to which guarded terms are moved.
+    /// depth to which guarded terms are moved, and one with the conclusions unfolded.
     fn rewrite(
         &mut self,
         signature: &Signature,
@@ -76,17 +77,14 @@ impl Simplifier {
         meter: &mut Meter,
     ) -> Result<(), Limit> {
         let mut current = Cow::Borrowed(graph);
+        let mut unfolded = None;
         self.rewriter.closer.has_conjunction = false;
-        for _ in 0..=MOST_DESCENTS {
-            if !self.find_facts(signature, &mut current, removal, meter)? {
-                break;
+        for depth in 0..=MOST_DESCENTS {
+            let Some(candidate) = self.candidate(signature, &mut current, (removal, sites), meter)? else { break };
+            if depth == 0 {
+                unfolded = unfold::unfolded(&candidate, meter)?;
             }
-            let mut candidate = self.written(signature, &current, sites, meter)?;
-            self.minimize_fully(signature, &mut candidate, sites, meter)?;
-            if cost(&candidate) < cost(best.as_ref().unwrap_or(graph)) {
-                std::mem::swap(best.get_or_insert_default(), &mut candidate);
-            }
-            self.unused.push(candidate);
+            self.keep_lighter(candidate, best, graph);
             let Rewriter { facts, pruner, .. } = &mut self.rewriter;
             let moves = descend::movable(signature, &current, (facts, &pruner.lookup), meter)?;
             if moves.is_empty() {
@@ -95,7 +93,36 @@ impl Simplifier {
             descend::apply(signature, current.to_mut(), facts, &moves);
             current = Cow::Owned(self.written(signature, &current, sites, meter)?);
         }
+        if let Some(mut unfolded) = unfolded {
+            self.rebuilder.sweep(&mut unfolded);
+            if let Some(candidate) = self.candidate(signature, &mut Cow::Owned(unfolded), (removal, sites), meter)? {
+                self.keep_lighter(candidate, best, graph);
+            }
+        }
         Ok(())
+    }
+
+    fn keep_lighter(&mut self, mut candidate: Graph, best: &mut Option<Graph>, original: &Graph) {
+        if cost(&candidate) < cost(best.as_ref().unwrap_or(original)) {
+            std::mem::swap(best.get_or_insert_default(), &mut candidate);
+        }
+        self.unused.push(candidate);
+    }
+
+    /// The minimal graph of the facts of `graph`, if they are exact.
+    fn candidate(
+        &mut self,
+        signature: &Signature,
+        graph: &mut Cow<'_, Graph>,
+        (removal, sites): (Removal, Sites),
+        meter: &mut Meter,
+    ) -> Result<Option<Graph>, Limit> {
+        if !self.find_facts(signature, graph, removal, meter)? {
+            return Ok(None);
+        }
+        let mut candidate = self.written(signature, graph, sites, meter)?;
+        self.minimize_fully(signature, &mut candidate, sites, meter)?;
+        Ok(Some(candidate))
     }
 
     /// Finds and prunes the facts of `graph`, which is expanded as far as that takes. Says whether they are exact.

@@ -138,13 +138,19 @@ impl Pruning<'_> {
         Ok(changed)
     }
 
-    /// Those with the longest conditions go first. A bound or a flow that has no condition is left to other steps.
+    /// Those with the longest conditions go first. What holds for every caller is left to other steps.
     fn drop_entailed_facts(&mut self) -> Result<bool, Limit> {
         let (facts, mut order) = (&*self.facts, std::mem::take(&mut self.buffers.order));
+        let contexts = &self.buffers.contexts;
         let is_conditional = |&(id, fact): &(FactId, &Fact)| {
             fact.condition != Condition::EMPTY
                 || facts.status[id] == Status::Approximate
-                || matches!(fact.sink, Sink::Fails(..))
+                || match (fact.source, fact.sink) {
+                    (Source::Input(input), Sink::Output(output)) => {
+                        contexts.is_guarded(input) && contexts.is_guarded(output)
+                    }
+                    (_, sink) => matches!(sink, Sink::Fails(..)),
+                }
         };
         order.clear();
         order.extend(facts.present().filter(is_conditional).map(|(id, _)| id));

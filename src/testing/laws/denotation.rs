@@ -61,7 +61,7 @@ fn passes(tree: &Tree, trial: &mut Trial) -> Verdict {
     trial.same_denotation(tree, &stages)
 }
 
-fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
+pub(super) fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
     let shuffled = edits::shuffled(&mut trial.dice, tree).ok_or("the constraints do not read in another order")?;
     let (first, other) = (simplify(tree)?, simplify(&shuffled)?);
     ensure!(first.is_some() == other.is_some(), "`{shuffled}` has another verdict");
@@ -75,6 +75,10 @@ fn stability(tree: &Tree, trial: &mut Trial) -> Verdict {
     let loaded: Scheme<Span> =
         serde_json::from_str(&stored).map_err(|error| format!("`{first}` is not loaded: {error}"))?;
     ensure!(tree.signature().is_extension_of(loaded.signature()), "`{first}` is loaded over another signature");
-    let [loaded, other] = [loaded, other].map(|scheme| scheme.tree(Style::Constraints));
-    trial.same_denotation(&written, &[("storing", loaded), ("simplifying again", again), ("another order", other)])
+    ensure!(other == first, "`{first}` becomes `{other}` in the order of `{shuffled}`");
+    let loaded = loaded.tree(Style::Constraints);
+    if loaded.to_string() != written.to_string() {
+        return Err(format!("`{first}` is loaded as `{loaded}`"));
+    }
+    Ok(())
 }

@@ -1,5 +1,7 @@
 //! The laws. Each draws an input, and says what is wrong if it does not hold there.
 
+#[cfg(feature = "lang")]
+mod conditionals;
 mod denotation;
 mod errors;
 mod lattice;
@@ -19,12 +21,14 @@ use crate::model::Ground;
 use crate::scheme::Tree;
 use crate::signature::{Label, Signature};
 use crate::subsumption::{Pair, Subsumption};
+#[cfg(feature = "lang")]
+pub(super) use conditionals::{CONDITIONALS, WIDENING};
 pub(super) use denotation::{PASSES, SOLVING, STABILITY};
 pub(super) use errors::{RIGIDITY, TOLERANCE};
 pub(super) use lattice::LATTICE;
 pub(super) use plain::PLAIN;
 #[cfg(feature = "lang")]
-pub(super) use programs::{ANNOTATIONS, INLINING, SOUNDNESS, UNKNOWN};
+pub(super) use programs::{ANNOTATIONS, INLINING, SOUNDNESS, UNKNOWN, WIDENED_PROGRAMS};
 pub(super) use rollback::ROLLBACK;
 pub(super) use subsumption::SUBSUMPTION;
 

@@ -2,11 +2,13 @@
 
 use quickcheck::Arbitrary;
 
-use super::{Input, Property, Trial, Verdict, ensure, limits};
+use super::{Input, Property, Trial, Verdict, compare, ensure, limits};
 use crate::lang::{Checker, Code, Evaluator, Program, Source};
 use crate::notation::Style;
 use crate::scheme::Tree;
 use crate::signature::Signature;
+use crate::solver::Widening;
+use crate::subsumption::Subsumption;
 use crate::testing::dice::Dice;
 use crate::testing::{Event, Expression};
 
@@ -19,6 +21,10 @@ pub(crate) const ANNOTATIONS: Property<Expression> =
 pub(crate) const UNKNOWN: Property<Expression> = Property {
     draw: |dice, _| if dice.chance(50) { Expression::annotated(dice) } else { Expression::arbitrary(dice) },
     test: unknown,
+};
+pub(crate) const WIDENED_PROGRAMS: Property<Expression> = Property {
+    draw: |dice, _| if dice.chance(50) { Expression::with_let(dice) } else { Expression::arbitrary(dice) },
+    test: widened,
 };
 
 const FUEL: u64 = 5000;
@@ -40,10 +46,14 @@ fn with_program<T>(expression: &Expression, job: impl FnOnce(&Program) -> Verdic
 
 /// The scheme of an expression, or the code that rejects it.
 pub(super) fn infer(expression: &Expression) -> Verdict<Result<Tree, Code>> {
+    infer_with(expression, Widening::Never)
+}
+
+fn infer_with(expression: &Expression, widening: Widening) -> Verdict<Result<Tree, Code>> {
     with_program(expression, |program| {
         let signature = Signature::standard();
-        let mut checker = Checker::new(program, &signature).map_err(|error| error.message().to_owned())?;
-        let (_, outcome) = checker.next().ok_or("the expression has no verdict")?;
+        let checker = Checker::new(program, &signature).map_err(|error| error.message().to_owned())?;
+        let (_, outcome) = checker.with_widening(widening).next().ok_or("the expression has no verdict")?;
         Ok(outcome.map(|accepted| accepted.tree(Style::Constraints)).map_err(|error| error.code()))
     })
 }
@@ -99,6 +109,26 @@ fn inlining(expression: &Expression, trial: &mut Trial) -> Verdict {
         (Err(Code::Limit), _) | (_, Err(Code::Limit)) => {}
         (before, after) => {
             ensure!(before.is_ok() == after.is_ok(), "it gets {before:?}, but `{inlined}` gets {after:?}")
+        }
+    }
+    Ok(())
+}
+
+fn widened(expression: &Expression, trial: &mut Trial) -> Verdict {
+    let exact = infer(expression)?;
+    trial.note(Event::Satisfiable, exact.is_ok());
+    for widening in [Widening::Large, Widening::Always] {
+        match (&exact, infer_with(expression, widening)?) {
+            (Ok(exact), Ok(widened)) if *exact != widened => {
+                trial.note(Event::Widens, widening == Widening::Always);
+                let is_refuted = matches!(compare(exact, &widened), Subsumption::No(_));
+                ensure!(!is_refuted, "with {widening:?} it gets `{widened}`, which `{exact}` does not subsume");
+            }
+            (Err(code), Ok(widened)) if *code == Code::Clash => {
+                return Err(format!("it has a clash, but with {widening:?} it gets `{widened}`"));
+            }
+            (Ok(_), Err(_)) => trial.note(Event::Clashes, widening == Widening::Always),
+            _ => {}
         }
     }
     Ok(())

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::{Error, Solver};
 use crate::closure::{Engine, NodeId, Reason};
 use crate::scheme::graph::{Graph, OriginId};
 use crate::scheme::{Polarity, Scheme};
 use crate::signature::Sort;
-use crate::solver::{Error, Solver};
 use crate::stack::deeper;
 
 /// A type of at most this weight is copied whole for each use.
@@ -51,7 +51,7 @@ impl<O: Clone> Solver<O> {
 
     /// What the uses of a scheme are made from, given the instance `root` of its `graph`. A heavy instance stands
     /// behind a variable, so that a use copies none of it.
-    pub(in crate::solver) fn source_of_uses(&mut self, root: NodeId, graph: &Graph) -> NodeId {
+    pub(super) fn source_of_uses(&mut self, root: NodeId, graph: &Graph) -> NodeId {
         if graph.weight() <= HEAVIEST_COPY {
             return root;
         }
