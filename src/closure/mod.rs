@@ -5,9 +5,10 @@
 //! upper bound and guard that it reaches along edges. Transitive edges are not stored.
 //!
 //! A row variable stands for itself at any label that it has not been expanded at, and a plain node where a row is
-//! expected is uniform. `rows` turns constraints on rows into plain ones; `propagate` closes the plain ones. `rigid`,
+//! expected is uniform. `expand` turns constraints on rows into plain ones; `propagate` closes the plain ones. `rigid`,
 //! `structure`, `unknown` and `tolerate` hold the rules that are not in the paper.
 
+mod expand;
 mod load;
 mod propagate;
 mod rigid;
@@ -24,6 +25,7 @@ use crate::scheme::Polarity;
 use crate::scheme::graph::{Across, LabelId, OriginId};
 pub(crate) use crate::scheme::simplified::NodeId;
 use crate::signature::{KindId, Label, Signature, Sort, SymbolId};
+use expand::Round;
 pub(crate) use load::Placement;
 use rigid::{Assumption, AssumptionId, Rigid, RigidId};
 pub(crate) use undo::Mark;
@@ -171,7 +173,6 @@ struct Cursors {
     changes: usize,
     row_constraints: usize,
     projections: usize,
-    instances: usize,
     kept_apart: usize,
 }
 
@@ -192,8 +193,11 @@ pub(crate) struct Engine {
     mentions: Arena<MentionId, (NodeId, RowConstraintId, Option<MentionId>)>,
     /// What a row variable or a lifted term is at a label.
     projections: Table<(NodeId, LabelId), (NodeId, Option<ProjectionId>)>,
-    /// The labels at which each constraint on rows has been stated.
-    instances: Table<(RowConstraintId, LabelId), ()>,
+    /// The last round of expansion in which each constraint on rows was stated, once it is open.
+    last_rounds: Arena<RowConstraintId, Round>,
+    round: Round,
+    /// A buffer for the labels of the constraint on rows that is being opened.
+    open_labels: Vec<LabelId>,
     rigids: Arena<RigidId, Rigid>,
     assumptions: Arena<AssumptionId, Assumption>,
     /// The meet or join of each set of terms that bound one rigid variable.
@@ -224,7 +228,9 @@ impl Engine {
             row_constraints: Arena::default(),
             mentions: Arena::default(),
             projections: Table::default(),
-            instances: Table::default(),
+            last_rounds: Arena::default(),
+            round: Round::default(),
+            open_labels: Vec::new(),
             rigids: Arena::default(),
             assumptions: Arena::default(),
             merged_bounds: Table::default(),

@@ -28,8 +28,8 @@ impl Engine {
             } else if let Some(&change) = self.changes.get(self.done.changes) {
                 self.done.changes += 1;
                 if let Change::Checked(variable) = change { self.pull_into(variable) } else { 0 }
-            } else if let Some(steps) = self.expand_next() {
-                steps
+            } else if self.expand_next()? {
+                0
             } else if let Some((&(variable, _), ())) = self.kept_apart.get_index(self.done.kept_apart) {
                 self.done.kept_apart += 1;
                 self.pull_into(variable)
@@ -157,8 +157,8 @@ impl Engine {
         let (across, arrival) = self.carried(id);
         let variable = self.arrivals.keys()[id.index()].0;
         let Some(&links) = self.links(variable) else { return 0 };
-        let mut steps =
-            if arrival.next.is_some() { self.give_structure(variable, arrival.term, links.arrivals) } else { 0 };
+        let is_alone = arrival.next.is_none() && links.arrivals == Some(id);
+        let mut steps = if is_alone { 0 } else { self.give_structure(variable, arrival.term, links.arrivals) };
         let mut edges = links.above;
         while let Some(edge) = edges {
             let (ends, data) = self.edge(edge);

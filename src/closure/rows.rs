@@ -1,13 +1,6 @@
-//! Rows, expanded lazily.
-//!
-//! A constraint on rows is a template. It is stated once on its tails, for all the labels that nothing mentions, and
-//! once more for each label that one of its rows lists or one of its variables is expanded at. Stating it at a label
-//! expands its other variables there, so the label reaches everything that is connected to them. What closure derives
-//! from the tails needs no expansion, since it is derived again from the copies.
+//! Rows, and what they are at a label.
 
-use rustc_hash::FxHashSet;
-
-use super::{Engine, NodeId, NodeShape, ProjectionId, Reason, RowConstraintId, Statement};
+use super::{Engine, NodeId, NodeShape, ProjectionId, Reason, Statement};
 use crate::index::{Id, Run};
 use crate::scheme::graph::{LabelId, OriginId, lookup};
 use crate::signature::{Sort, SymbolId};
@@ -24,7 +17,7 @@ impl Engine {
     }
 
     /// The labels that a tail has been expanded at, with what it is there.
-    fn expansions(&self, tail: NodeId) -> impl Iterator<Item = (LabelId, NodeId)> {
+    pub(super) fn expansions(&self, tail: NodeId) -> impl Iterator<Item = (LabelId, NodeId)> {
         let mut next = self.nodes[tail].projections;
         std::iter::from_fn(move || {
             let (&(_, label), &(field, older)) = self.projections.get_index(next?.index())?;
@@ -122,93 +115,5 @@ impl Engine {
         let older = self.nodes[tail].projections.replace(ProjectionId::new(self.projections.len()));
         self.projections.insert((tail, label), (field, older));
         field
-    }
-
-    /// Does the next piece of work on rows, if there is one, and returns its cost.
-    pub(super) fn expand_next(&mut self) -> Option<usize> {
-        if let Some((&(constraint, label), ())) = self.instances.get_index(self.done.instances) {
-            self.done.instances += 1;
-            self.state_at(constraint, label);
-            Some(0)
-        } else if let Some((&(row, label), _)) = self.projections.get_index(self.done.projections) {
-            self.done.projections += 1;
-            let mut next = self.nodes[row].mentions;
-            let mut steps = 0;
-            while let Some((_, constraint, older)) = next.map(|mention| self.mentions[mention]) {
-                self.instances.insert((constraint, label), ());
-                next = older;
-                steps += 1;
-            }
-            Some(steps)
-        } else if self.done.row_constraints < self.row_constraints.len() {
-            self.done.row_constraints += 1;
-            Some(self.open(RowConstraintId::new(self.done.row_constraints - 1)))
-        } else {
-            None
-        }
-    }
-
-    fn state_at(&mut self, constraint: RowConstraintId, label: LabelId) {
-        let Statement { guard, lower, upper, .. } = self.row_constraints[constraint];
-        let guard = guard.map(|(symbol, subject)| (symbol, self.project(subject, label)));
-        let lower = self.project(lower, label);
-        let upper = self.project(upper, label);
-        self.state_at_one_label(Statement { guard, lower, upper, reason: Reason::Field(constraint, Some(label)) });
-    }
-
-    /// States a new constraint on rows at every label that it knows of, and on its tails.
-    fn open(&mut self, constraint: RowConstraintId) -> usize {
-        let Statement { guard, lower, upper, .. } = self.row_constraints[constraint];
-        let (left, lower) = self.split(lower);
-        let (right, upper) = self.split(upper);
-        // Against a tail that accepts everything, only the labels in front of that tail matter.
-        let accepts_all = self.head(upper).is_some_and(|(symbol, _)| self.signature.is_top(symbol));
-        let gives_nothing = self.head(lower).is_some_and(|(symbol, _)| self.signature.is_bottom(symbol));
-        if guard.is_none() && (accepts_all || gives_nothing) {
-            let fields = if accepts_all && (!gives_nothing || right.len() < left.len()) { right } else { left };
-            for at in fields.range() {
-                self.state_at(constraint, self.fields[at].0);
-            }
-            return fields.len();
-        }
-        let (middle, subject) = guard.map_or((Run::EMPTY, lower), |(_, subject)| self.split(subject));
-        let before = self.instances.len();
-        for at in left.range().chain(right.range()).chain(middle.range()) {
-            self.instances.insert((constraint, self.fields[at].0), ());
-        }
-        let steps = self.mention([lower, upper, subject], constraint);
-        let guard = guard.map(|(symbol, _)| (symbol, subject));
-        self.state_at_one_label(Statement { guard, lower, upper, reason: Reason::Field(constraint, None) });
-        steps + self.instances.len() - before
-    }
-
-    /// Ties `constraint` to each row variable in `tails`, and to the labels that it is expanded at already.
-    fn mention(&mut self, tails: [NodeId; 3], constraint: RowConstraintId) -> usize {
-        let mut tails = tails.into_iter();
-        let mut inner = Vec::new();
-        let mut seen = FxHashSet::default();
-        let mut steps = 0;
-        while let Some(row) = inner.pop().or_else(|| tails.next()) {
-            steps += 1;
-            let last = self.nodes[row].mentions;
-            match self.nodes[row].shape {
-                _ if self.nodes[row].sort == Sort::Plain => {}
-                NodeShape::Apply(_, arguments) if seen.insert(row) => inner.extend(arguments.of(&self.arguments)),
-                NodeShape::Variable(_) | NodeShape::Rigid(_)
-                    if last.is_none_or(|it| self.mentions[it].1 != constraint) =>
-                {
-                    self.nodes[row].mentions = Some(self.mentions.push((row, constraint, last)));
-                    let mut next = self.nodes[row].projections;
-                    while let Some((&(_, label), &(_, older))) =
-                        next.and_then(|it| self.projections.get_index(it.index()))
-                    {
-                        self.instances.insert((constraint, label), ());
-                        next = older;
-                    }
-                }
-                _ => {}
-            }
-        }
-        steps
     }
 }

@@ -108,7 +108,7 @@ impl Engine {
         shorten(&mut self.edges, mark.done.edges);
         shorten(&mut self.arrivals, mark.done.arrivals);
         shorten(&mut self.projections, mark.done.projections);
-        shorten(&mut self.instances, mark.done.instances);
+        self.last_rounds.truncate(mark.done.row_constraints);
         self.rigids.truncate(mark.rigids);
         self.assumptions.truncate(mark.assumptions);
         shorten(&mut self.merged_bounds, mark.merged_bounds);

@@ -85,6 +85,7 @@ impl Canonization<'_> {
         let mut next = StateId::new(0);
         while let Some(&set) = self.buffers.sets.get(next) {
             let before = self.buffers.members.len() + self.new.conditionals.len() + self.new.fields.len();
+            self.buffers.bounds.clear();
             if self.old.row(set.of(&self.buffers.members)[0].state).is_some() {
                 self.merge_rows(next, set)?;
             } else {
@@ -146,7 +147,6 @@ impl Canonization<'_> {
     fn merge_bounds(&mut self, state: StateId, set: Run<Member>) {
         let (signature, old, polarity) = (self.signature, self.old, self.new.states[state].polarity);
         let mut bounds = std::mem::take(&mut self.buffers.bounds);
-        bounds.clear();
         for member in set.of(&self.buffers.members) {
             bounds.extend(old.bounds_of(member.state).iter().map(|&bound| (bound, member.label)));
         }

@@ -59,6 +59,9 @@ impl<'a> Implication<'a> {
     fn below(&mut self, lower: StateId, upper: StateId, across: Across) -> bool {
         let graph = self.graph;
         let across = across.between(graph.states[lower].sort, graph.states[upper].sort);
+        if !self.spend(1) {
+            return false;
+        }
         if lower == upper && (across == Across::SameLabel || !graph.is_row(lower)) {
             return true;
         }
@@ -72,10 +75,9 @@ impl<'a> Implication<'a> {
             if consumed { (graph.flows_of(upper), graph.conditionals_of(upper)) } else { (&[][..], &[][..]) };
         let symbol = graph.symbol(self.signature, lower);
         self.bounds_below(lower, upper, across)
-            && self.spend(inputs.len() + outputs.len() + conditionals.len())
             && inputs.iter().all(|input| self.below(input.other, upper, across.min(input.across)))
             && outputs.iter().all(|output| match produced {
-                true => self.bounds_below(lower, output.other, across.min(output.across)),
+                true => self.spend(1) && self.bounds_below(lower, output.other, across.min(output.across)),
                 false => self.below(lower, output.other, across.min(output.across)),
             })
             && conditionals.iter().all(|its| {
@@ -83,7 +85,8 @@ impl<'a> Implication<'a> {
                     (own.guard, own.lower, own.upper) == (its.guard, its.lower, its.upper)
                         && own.across <= across.min(its.across)
                 };
-                !self.signature.leq(its.guard, symbol) || graph.conditionals_of(lower).iter().any(is_own)
+                self.spend(1 + graph.conditionals_of(lower).len())
+                    && (!self.signature.leq(its.guard, symbol) || graph.conditionals_of(lower).iter().any(is_own))
             })
     }
 
@@ -102,7 +105,7 @@ impl<'a> Implication<'a> {
         }
         self.known.insert(goal, true);
         self.assumed.push(goal);
-        let answer = self.spend(1) && deeper(|| self.children_below(goal));
+        let answer = deeper(|| self.children_below(goal));
         self.known.insert(goal, answer);
         answer
     }
@@ -112,7 +115,6 @@ impl<'a> Implication<'a> {
         if let (Some((left, lower)), Some((right, upper))) = (graph.row(lower), graph.row(upper)) {
             let only_right = right.iter().filter(|&&(label, _)| lookup(left, label).is_none());
             return self.below(lower, upper, Across::SameLabel)
-                && self.spend(left.len() + right.len())
                 && left
                     .iter()
                     .all(|&(label, own)| self.below(own, lookup(right, label).unwrap_or(upper), Across::AllLabels))

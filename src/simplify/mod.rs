@@ -20,7 +20,7 @@ mod uniform;
 pub(crate) mod widening;
 
 use crate::limits::{Limit, Meter};
-use crate::scheme::graph::Graph;
+use crate::scheme::graph::{Graph, Site};
 use crate::signature::Signature;
 
 /// Whether minimization may merge bounds that come from different places.
@@ -146,8 +146,9 @@ impl Simplifier {
         }
         let mut normal = self.merged(signature, graph, meter)?;
         let is_rewritten = self.rewrite_fully(signature, &mut normal, Sites::Merge, meter)?;
-        if is_rewritten && !self.rewrite_with_origins(signature, graph, &normal, meter)? || is_too_heavy(graph, &normal)
-        {
+        let needs_own_graph = !is_rewritten
+            || !has_all_origins(&normal) && self.rewrite_with_origins(signature, graph, &normal, meter)?;
+        if !needs_own_graph || is_too_heavy(graph, &normal) {
             graph.copy_from(&normal);
         }
         let result = normal.without_sites();
@@ -178,6 +179,12 @@ impl Simplifier {
             }
         }
     }
+}
+
+/// Whether each bound has an origin. One that was merged with a bound from another place has none, nor has one that
+/// stands for a clash.
+fn has_all_origins(graph: &Graph) -> bool {
+    graph.bounds.iter().all(|bound| matches!(bound.site, Some(Site::Origin(_))))
 }
 
 /// Whether the origins of `graph` cost more than they are worth.
