@@ -164,7 +164,7 @@ impl Loader<'_> {
             // Where all labels are mixed, they pass through one plain variable.
             let mut plain = None;
             let mut source = |engine: &mut Engine, across| match across {
-                Across::AllLabels if graph.is_row(state) => *plain.get_or_insert_with(|| {
+                Across::AllLabels if graph.has_sort_row(state) => *plain.get_or_insert_with(|| {
                     let plain = engine.variable(graph.states[state].kind, Sort::Plain);
                     engine.subtype(own, plain, reason);
                     plain

@@ -164,7 +164,8 @@ fn decode(tree: &Tree, flags: &[Flag], mut fresh: impl Iterator<Item = Flag>) ->
     if tree.roots().len() != flags.len() {
         return Err(EncodingError::Roots { roots: tree.roots().len() });
     }
-    let (mut formula, mut variables) = (Formula::new(), FxHashMap::default());
+    let mut formula = Formula::new();
+    let mut variables = FxHashMap::default();
     // A term as a literal that is plain or negated, or as its truth value.
     let mut read = |mut term: Term<'_>, negated: bool| loop {
         match term.shape() {
@@ -248,8 +249,8 @@ impl Formula {
     pub fn project_in_src(&self, keep: impl IntoIterator<Item = Flag>, limits: &Limits) -> Result<Self, EncodingError> {
         self.check_encodable()?;
         let keep: Vec<_> = keep.into_iter().collect();
-        let (kept, mut solver) =
-            (keep.iter().copied().collect::<FxHashSet<_>>(), Solver::with_limits(&signature(), limits.clone()));
+        let kept = keep.iter().copied().collect::<FxHashSet<_>>();
+        let mut solver = Solver::with_limits(&signature(), limits.clone());
         Ok(simplify(self.clauses(), |flag| kept.contains(&flag), unused(&kept), &mut solver)?.project(keep, limits)?)
     }
 

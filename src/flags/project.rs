@@ -108,7 +108,8 @@ impl Projector {
         self.edges.clear();
         self.starts.clear();
         for clause in formula.clauses_from(from) {
-            let (mut premise, mut target) = (None, Target::False);
+            let mut premise = None;
+            let mut target = Target::False;
             for literal in clause {
                 if !literal.is_negated() {
                     target = if target == Target::False { Target::Flag(literal.flag()) } else { Target::Disjunction };
@@ -135,7 +136,9 @@ impl Projector {
         found.clear();
         let mut all_steps = 0;
         for (search, group) in (0..).zip(starts.chunk_by(|left, right| left.0 == right.0)) {
-            let (premise, mut steps, mut is_false) = (group[0].0, 0, false);
+            let premise = group[0].0;
+            let mut steps = 0;
+            let mut is_false = false;
             reached.clear();
             pending.clear();
             pending.extend(group.iter().map(|start| start.1));

@@ -77,7 +77,8 @@ impl Diagnostic {
 
 /// The renderer starts each excerpt with `:::`, as if it were from another file. This shows a gap as rustc does.
 fn one_file(rendered: &str) -> String {
-    let (mut lines, mut excerpts) = (Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut excerpts = 0;
     for (number, line) in rendered.lines().enumerate() {
         // After the title and the place, a line that quotes the file has a `|` and a note has a `=`.
         if number < 2 || line.contains(['|', '=']) || !line.contains(":::") {
@@ -109,7 +110,8 @@ impl<'d> Mark<'d> {
 
 /// The snippet for marks on neighbouring lines.
 fn excerpt<'d>(source: &Source, marks: &[Mark<'d>]) -> Snippet<'d, annotate_snippets::Annotation<'d>> {
-    let (mut shown, mut annotations) = (String::new(), Vec::new());
+    let mut shown = String::new();
+    let mut annotations = Vec::new();
     for marks in marks.chunk_by(|left, right| left.line == right.line) {
         let mut ends: Vec<usize> = marks.iter().flat_map(|mark| [mark.bytes.start, mark.bytes.end]).collect();
         ends.sort_unstable();
@@ -124,7 +126,8 @@ fn excerpt<'d>(source: &Source, marks: &[Mark<'d>]) -> Snippet<'d, annotate_snip
 
 /// Appends a line to `shown`, and returns where each of the sorted offsets `ends` has gone.
 fn copy_line(text: &str, line: Range<usize>, ends: &[usize], shown: &mut String) -> Vec<usize> {
-    let (mut from, mut moved) = (line.start, Vec::new());
+    let mut from = line.start;
+    let mut moved = Vec::new();
     for (index, &to) in ends.iter().chain([&line.end]).enumerate() {
         let piece = &text[from..to];
         if line.len() > LONG_LINE && piece.len() > 3 * CONTEXT {

@@ -121,7 +121,8 @@ impl Graph {
 
     /// Def. 3: no path leads to two symbols in the wrong order.
     pub(crate) fn leq(&self, lower: NodeId, upper: NodeId) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![(lower, upper)]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(lower, upper)];
         while let Some((lower, upper)) = pending.pop() {
             if lower == upper || !seen.insert((lower, upper)) {
                 continue;

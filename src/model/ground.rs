@@ -116,7 +116,8 @@ fn quotient(node: &Node, classes: &Arena<NodeId, NodeId>) -> Node {
 fn classes(graph: &Graph) -> Arena<NodeId, NodeId> {
     let mut classes: Arena<NodeId, NodeId> = graph.nodes.ids().map(|_| NodeId::new(0)).collect();
     loop {
-        let (mut shapes, mut firsts) = (IndexSet::<Node, FxBuildHasher>::default(), Vec::new());
+        let mut shapes = IndexSet::<Node, FxBuildHasher>::default();
+        let mut firsts = Vec::new();
         let refine = |(id, node)| {
             let (class, is_new) = shapes.insert_full(quotient(node, &classes));
             firsts.extend(is_new.then_some(id));

@@ -25,7 +25,8 @@ impl Substitution {
         let mut labels: Vec<&Label> = written.chain(self.values.values().iter().flat_map(Family::labels)).collect();
         labels.sort_unstable();
         labels.dedup();
-        let (graph, known) = (self.graph.clone(), FxHashMap::default());
+        let graph = self.graph.clone();
+        let known = FxHashMap::default();
         let mut evaluation = Evaluation { tree, values: &self.values, labels: &labels, graph, known };
         labels.iter().copied().map(Some).chain([None]).all(|label| evaluation.holds_at(label))
     }
@@ -63,7 +64,8 @@ impl<'a> Evaluation<'a> {
         if let Some(&value) = self.known.get(&(term, label)) {
             return value;
         }
-        let (signature, terms) = (&self.tree.signature, &self.tree.terms);
+        let signature = &self.tree.signature;
+        let terms = &self.tree.terms;
         let value = deeper(|| match terms.data[term] {
             TermData::Var(var) | TermData::Named(_, var) => *self.values[var].at(label),
             TermData::Apply(symbol, _) if label.is_some() && !signature.symbol_at(symbol).lifts() => {

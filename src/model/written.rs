@@ -15,7 +15,8 @@ impl Ground {
     /// There is none if it has a constraint, a `|`, a `&` of other types than classes, or a variable that `as` does not define exactly once.
     pub fn from_tree(tree: &Tree) -> Option<Self> {
         let tree = &*tree.without_classes_unmetered();
-        let (signature, terms) = (&tree.signature, &tree.terms);
+        let signature = &tree.signature;
+        let terms = &tree.terms;
         let mut definitions: Arena<VarId, Option<TermId>> = terms.vars.ids().map(|_| None).collect();
         for &data in terms.data.values() {
             if matches!(data, TermData::Named(inner, var) if definitions[var].replace(inner).is_some()) {
@@ -103,7 +104,9 @@ impl Ground {
 /// The labels at which a row may differ from its rest.
 fn labels_of<'t>(tree: &'t Tree, definitions: &Arena<VarId, Option<TermId>>, row: TermId) -> Vec<&'t Label> {
     let terms = &tree.terms;
-    let (mut labels, mut pending, mut seen) = (Vec::new(), vec![row], rustc_hash::FxHashSet::default());
+    let mut labels = Vec::new();
+    let mut pending = vec![row];
+    let mut seen = rustc_hash::FxHashSet::default();
     while let Some(term) = pending.pop() {
         match terms.data[term] {
             _ if !seen.insert(term) => {}

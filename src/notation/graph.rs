@@ -58,7 +58,8 @@ type Graph<'t> = DiGraph<GraphNode<'t>, GraphEdge<'t>>;
 impl Tree {
     /// The constraints as they stand, as a `petgraph` graph.
     pub fn graph(&self) -> DiGraph<GraphNode<'_>, GraphEdge<'_>> {
-        let (terms, mut graph) = (&self.terms, Graph::new());
+        let terms = &self.terms;
+        let mut graph = Graph::new();
         let mut variables: Arena<VarId, Option<NodeIndex>> = terms.vars.ids().map(|_| None).collect();
         let mut nodes: Arena<TermId, NodeIndex> = Arena::default();
         // A term's parts come before it.

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 /// How many bytes after a `(*` belong to its comment, or `None` if it is never closed.
 pub(crate) fn comment_length(rest: &str) -> Option<usize> {
-    let (mut depth, mut offset) = (1_usize, 0);
+    let mut depth = 1_usize;
+    let mut offset = 0;
     while depth > 0 {
         (depth, offset) = match rest.as_bytes().get(offset..offset + 2)? {
             b"(*" => (depth + 1, offset + 2),
@@ -24,7 +25,8 @@ pub(crate) fn unquote(quoted: &str) -> Option<Cow<'_, str>> {
     if !text.contains('\\') {
         return Some(text.into());
     }
-    let (mut spelled, mut rest) = (String::new(), text.chars());
+    let mut spelled = String::new();
+    let mut rest = text.chars();
     while let Some(character) = rest.next() {
         spelled.push(match (character == '\\').then(|| rest.next()).flatten() {
             None => character,

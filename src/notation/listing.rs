@@ -34,7 +34,8 @@ pub(crate) fn with_one_root<O>(scheme: &SchemeData<O>) -> Listing {
 
 fn list<O>(scheme: &SchemeData<O>) -> (Writer, Vec<(usize, OriginId)>) {
     let writable = scheme.graph.with_writable_bounds(&scheme.signature);
-    let (graph, writer) = (writable.as_ref().unwrap_or(&scheme.graph), Writer::new(&scheme.signature));
+    let graph = writable.as_ref().unwrap_or(&scheme.graph);
+    let writer = Writer::new(&scheme.signature);
     let mut states = States { writer, graph, labels: &scheme.labels, names: Table::default(), origins: Vec::new() };
     let mut enclosing = Table::<EnclosingId, VarId>::default();
     for root in &graph.roots {
@@ -84,14 +85,16 @@ impl States<'_> {
     }
 
     fn constrain(&mut self, state: StateId) {
-        let (graph, data) = (self.graph, self.graph.states[state]);
+        let graph = self.graph;
+        let data = self.graph.states[state];
         for bound in graph.bounds_of(state) {
             let slots = self.writer.tree.signature.slots(bound.symbol).to_vec();
             let own = if self.writer.tree.signature.symbol_at(bound.symbol).lifts() { data.sort } else { Sort::Plain };
             let arguments = slots.iter().zip(bound.arguments.of(&graph.arguments));
             let arguments: Vec<TermId> = arguments.map(|(slot, &it)| self.term(it, slot.sort.max(own))).collect();
             let term = self.writer.tree.terms.apply(bound.symbol, arguments);
-            let (term, variable) = (self.writer.at_sort(term, own, data.sort), self.term(state, data.sort));
+            let term = self.writer.at_sort(term, own, data.sort);
+            let variable = self.term(state, data.sort);
             let (lower, upper) = if data.polarity == Polarity::Positive { (term, variable) } else { (variable, term) };
             if let Some(Site::Origin(origin)) = bound.site {
                 self.origins.push((self.writer.tree.constraints.len(), origin));
@@ -122,7 +125,10 @@ impl States<'_> {
         sort: Sort,
         plain: &mut Option<VarId>,
     ) -> TermId {
-        if across == Across::SameLabel || !self.graph.is_row(state) || !others.iter().any(|&it| self.graph.is_row(it)) {
+        if across == Across::SameLabel
+            || !self.graph.has_sort_row(state)
+            || !others.iter().any(|&it| self.graph.has_sort_row(it))
+        {
             return self.term(state, sort);
         }
         let var = *plain.get_or_insert_with(|| {

@@ -167,7 +167,8 @@ impl Tree {
     /// The scheme follows the last line of `out` if it fits there, and else starts on a new, indented line.
     /// Each group is then on one line if it fits, and else has one member a line.
     pub fn write_text(&self, out: &mut String, width: usize, charset: Charset) {
-        let (start, line) = (out.len(), out.rfind('\n').map_or(0, |end| end + 1));
+        let start = out.len();
+        let line = out.rfind('\n').map_or(0, |end| end + 1);
         write(self, Flat::new(&mut *out, charset));
         if out.len() - line <= width || out[line..].width() <= width {
             return;

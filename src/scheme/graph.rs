@@ -205,7 +205,9 @@ impl Graph {
     /// A state with no constraint on it.
     #[inline]
     pub(crate) fn add_state(&mut self, polarity: Polarity, kind: KindId, sort: Sort) -> StateId {
-        let (shape, flows, conditionals) = (StateShape::Bounds(Run::EMPTY), Run::EMPTY, Run::EMPTY);
+        let shape = StateShape::Bounds(Run::EMPTY);
+        let flows = Run::EMPTY;
+        let conditionals = Run::EMPTY;
         self.states.push(State { polarity, kind, sort, shape, flows, conditionals })
     }
 
@@ -285,6 +287,7 @@ impl Graph {
         self.bound(state).map_or_else(|| neutral(signature, kind, polarity), |bound| bound.symbol)
     }
 
+    /// Its fields and its tail, if it lists labels.
     #[inline]
     pub(crate) fn row(&self, state: StateId) -> Option<(&[(LabelId, StateId)], StateId)> {
         match self.states[state].shape {
@@ -315,16 +318,17 @@ impl Graph {
         }
     }
 
+    /// Whether it stands for a type at each label. A tail does, though it is no [`row`](Self::row).
     #[inline]
-    pub(crate) fn is_row(&self, state: StateId) -> bool {
+    pub(crate) fn has_sort_row(&self, state: StateId) -> bool {
         self.states[state].sort == Sort::Row
     }
 
     /// How many roots, parents and conditionals refer to each state.
     pub(crate) fn uses(&self) -> Arena<StateId, usize> {
         let mut uses: Arena<StateId, usize> = self.states.ids().map(|_| 0).collect();
-        let (roots, children) =
-            (self.roots.iter().map(|it| it.state), self.states.ids().flat_map(|it| self.children(it)));
+        let roots = self.roots.iter().map(|it| it.state);
+        let children = self.states.ids().flat_map(|it| self.children(it));
         let sides = self.conditionals.iter().flat_map(|it| [it.lower, it.upper]);
         roots.chain(children).chain(sides).for_each(|state| uses[state] += 1);
         uses
@@ -341,21 +345,22 @@ impl Graph {
             |state: StateId, polarity, kind| (self.states[state].polarity, self.states[state].kind) == (polarity, kind);
         let state_fits = |(id, state): (StateId, &State)| match self.row(id) {
             Some((fields, _)) => {
-                self.is_row(id)
+                self.has_sort_row(id)
                     && !self.is_linked(id)
                     && fields.is_sorted_by(|left, right| left.0 < right.0)
-                    && fields.iter().all(|&(_, field)| !self.is_row(field))
+                    && fields.iter().all(|&(_, field)| !self.has_sort_row(field))
                     && self.children(id).all(|child| is(child, state.polarity, state.kind) && self.row(child).is_none())
             }
             None => self.bounds_of(id).iter().all(|bound| {
-                let (slots, arguments) = (signature.slots(bound.symbol), bound.arguments.of(&self.arguments));
+                let slots = signature.slots(bound.symbol);
+                let arguments = bound.arguments.of(&self.arguments);
                 signature.kind_of(bound.symbol) == state.kind
                     && bound.symbol != neutral(signature, state.kind, state.polarity)
                     && slots.len() == arguments.len()
                     && slots.iter().zip(arguments).all(|(slot, &argument)| {
                         is(argument, state.polarity.flipped_if(slot.contravariant), slot.kind)
                             && self.row(argument).is_some() == (slot.sort == Sort::Row)
-                            && (slot.sort == Sort::Row || !self.is_row(argument) || self.is_row(id))
+                            && (slot.sort == Sort::Row || !self.has_sort_row(argument) || self.has_sort_row(id))
                     })
             }),
         };

@@ -12,12 +12,14 @@ use crate::signature::{Signature, Slot, Sort, SymbolId};
 impl Graph {
     /// The same graph with each such bound as several, or `None` if it has none. Old states keep their numbers.
     pub(crate) fn with_writable_bounds(&self, signature: &Signature) -> Option<Self> {
-        let varies = |(slot, argument): &(&Slot, &StateId)| slot.sort == Sort::Plain && self.is_row(**argument);
+        let varies = |(slot, argument): &(&Slot, &StateId)| slot.sort == Sort::Plain && self.has_sort_row(**argument);
         let arguments = |bound: &Bound| signature.slots(bound.symbol).iter().zip(bound.arguments.of(&self.arguments));
         let is_unwritable =
             |bound: &Bound| !signature.symbol_at(bound.symbol).lifts() && arguments(bound).any(|it| varies(&it));
         let mut split = None;
-        for state in self.states.ids().filter(|&it| self.is_row(it) && self.bounds_of(it).iter().any(is_unwritable)) {
+        for state in
+            self.states.ids().filter(|&it| self.has_sort_row(it) && self.bounds_of(it).iter().any(is_unwritable))
+        {
             let (new, polarity): (&mut Self, _) =
                 (split.get_or_insert_with(|| self.clone()), self.states[state].polarity);
             let mut bounds = Vec::new();

@@ -73,7 +73,8 @@ pub(crate) struct SchemeData<O> {
 impl<O> SchemeData<O> {
     /// The symbols that it or its origins mention, and the least of each kind that it does.
     pub(crate) fn symbols(&self) -> impl Iterator<Item = &Symbol> {
-        let (signature, graph) = (&self.signature, &self.graph);
+        let signature = &self.signature;
+        let graph = &self.graph;
         let merged = self.origins.values().iter().flat_map(|origin| match origin {
             Provenance::Merged(parts) => &parts[..],
             Provenance::At(_) => &[],

@@ -172,7 +172,8 @@ impl Tree {
 impl<'t> Term<'t> {
     /// The outermost form.
     pub fn shape(self) -> Shape<'t> {
-        let (tree, terms) = (self.tree, &self.tree.terms);
+        let tree = self.tree;
+        let terms = &self.tree.terms;
         let list = |run: crate::index::Run<TermId>| run.of(&terms.lists).iter().map(|&id| tree.term(id)).collect();
         match terms.data[self.id] {
             TermData::Var(id) if terms.vars[id].name.is_unknown() => Shape::Unknown,

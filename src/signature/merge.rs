@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::step::{Declared, Step};
+use super::step::{BuildStep, Declared};
 use super::syntax::Operator;
 use super::template::Template;
 use super::terms::{Alias, ConstraintData, TermData, Terms};
@@ -183,7 +183,7 @@ fn copy_supertypes(tables: &mut Tables, other: &Signature, class: SymbolId) -> O
 }
 
 /// Refuses a step of `other` that declares a name which `tables` have from another step.
-fn check_names(tables: &Tables, other: &Signature, step: &Step) -> Result<(), SignatureError> {
+fn check_names(tables: &Tables, other: &Signature, step: &BuildStep) -> Result<(), SignatureError> {
     for symbol in other.symbols_of(step) {
         let has_namesake = tables
             .kind_named(symbol.kind().name())

@@ -39,7 +39,7 @@ pub(crate) use merge::Renumbering;
 use order::Direction;
 use persistent::Vector;
 pub use standard::Part;
-pub(crate) use step::{Declared, Step};
+pub(crate) use step::{BuildStep, Declared};
 pub use symbol::{AsKind, AsSymbol, Kind, Parameter, Sort, Symbol, Variance};
 pub(crate) use symbol::{Fixity, Slot, identifier_length, is_identifier, is_name};
 pub use syntax::Fields;
@@ -107,7 +107,7 @@ impl Signature {
     /// Whether this extends `base` and gives its symbols and kinds the same numbers, which a merge may not.
     #[inline]
     pub(crate) fn keeps_numbers_of(&self, base: &Signature) -> bool {
-        let has_step = |step: &Step| {
+        let has_step = |step: &BuildStep| {
             step.first.index() < self.0.symbols.len() && self.step_of(step.first).numbering == step.numbering
         };
         Arc::ptr_eq(&self.0, &base.0) || base.0.last_step().is_none_or(has_step)
@@ -338,17 +338,17 @@ impl Signature {
     }
 
     /// The step that declared `symbol`.
-    pub(crate) fn step_of(&self, symbol: SymbolId) -> &Step {
+    pub(crate) fn step_of(&self, symbol: SymbolId) -> &BuildStep {
         &self.0.symbols[symbol].step
     }
 
     /// The steps, in order.
     #[cfg(feature = "serde")]
-    pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &BuildStep> {
         self.0.symbols.iter().filter(|(id, entry)| entry.step.first == *id).map(|(_, entry)| &*entry.step)
     }
 
-    fn symbols_of(&self, step: &Step) -> impl Iterator<Item = &Symbol> {
+    fn symbols_of(&self, step: &BuildStep) -> impl Iterator<Item = &Symbol> {
         let entries = (step.first.index()..self.0.symbols.len()).map(|index| &self.0.symbols[SymbolId::new(index)]);
         entries.take_while(|entry| entry.step.first == step.first).map(|entry| &entry.symbol)
     }
@@ -388,7 +388,8 @@ impl Signature {
 
 /// Why `guard` is refused, and which symbols would do.
 pub(crate) fn explain_guard(guard: &Symbol, primes: &[Symbol]) -> String {
-    let (kind, names) = (guard.kind(), primes.iter().map(|symbol| format!("`{symbol}`")).collect::<Vec<_>>());
+    let kind = guard.kind();
+    let names = primes.iter().map(|symbol| format!("`{symbol}`")).collect::<Vec<_>>();
     let advice = match primes {
         [] => format!("kind `{kind}` has no prime symbol, but a kind that is one chain has all but its least"),
         _ => format!("the primes of kind `{kind}` are {}", names.join(", ")),

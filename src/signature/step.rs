@@ -29,7 +29,7 @@ pub(crate) enum Declared {
     Class(Class),
 }
 
-pub(crate) struct Step {
+pub(crate) struct BuildStep {
     pub(crate) declared: Arc<Declared>,
     /// The steps that it builds on, each by its first symbol. They were the heads of the signature that it extended.
     pub(crate) bases: Arc<[SymbolId]>,
@@ -48,7 +48,7 @@ enum Role {
 }
 
 impl Tables {
-    pub(super) fn last_step(&self) -> Option<&Step> {
+    pub(super) fn last_step(&self) -> Option<&BuildStep> {
         self.symbols.values().next_back().map(|entry| &*entry.step)
     }
 
@@ -76,7 +76,7 @@ impl Tables {
     /// Adds the kinds, then `class`, which is in no lattice, and then the symbols.
     fn declare(
         &mut self,
-        step: &Arc<Step>,
+        step: &Arc<BuildStep>,
         class: Option<&Constructor>,
         declarations: &Declarations,
     ) -> Result<(), SignatureError> {
@@ -113,7 +113,7 @@ impl Tables {
         Ok(())
     }
 
-    fn open_step(&mut self, bases: Arc<[SymbolId]>, declared: Arc<Declared>) -> Arc<Step> {
+    fn open_step(&mut self, bases: Arc<[SymbolId]>, declared: Arc<Declared>) -> Arc<BuildStep> {
         let mut digests: Vec<Digest> = bases.iter().map(|&base| self.symbols[base].step.digest).collect();
         digests.sort_unstable();
         let digest = Digest::of(&(digests, &declared));
@@ -121,14 +121,14 @@ impl Tables {
         let first = self.symbols.next_id();
         let kept = self.heads.iter().copied().filter(|head| bases.binary_search(head).is_err());
         self.heads = kept.chain([first]).collect();
-        Arc::new(Step { declared, bases, first, digest, numbering })
+        Arc::new(BuildStep { declared, bases, first, digest, numbering })
     }
 
-    fn next_identity(&self, step: &Step) -> Identity {
+    fn next_identity(&self, step: &BuildStep) -> Identity {
         Identity { step: step.digest, position: (self.symbols.len() - step.first.index()) as u32 }
     }
 
-    fn add_kind(&mut self, step: &Arc<Step>, declaration: &KindDeclaration) -> Result<(), SignatureError> {
+    fn add_kind(&mut self, step: &Arc<BuildStep>, declaration: &KindDeclaration) -> Result<(), SignatureError> {
         let KindDeclaration { name, bottom, top } = declaration;
         let refuse = |cause: &str| Err(SignatureError::new([name], format!("kind `{}` {cause}", name.escape_debug())));
         if !is_identifier(name) {
@@ -164,7 +164,12 @@ impl Tables {
     }
 
     /// Adds a symbol that lies only between the least and the greatest one, until its batch is placed.
-    fn add_symbol(&mut self, step: &Arc<Step>, constructor: &Constructor, role: Role) -> Result<(), SignatureError> {
+    fn add_symbol(
+        &mut self,
+        step: &Arc<BuildStep>,
+        constructor: &Constructor,
+        role: Role,
+    ) -> Result<(), SignatureError> {
         let fixity = constructor.fixity()?;
         let kind = self.kind_used(constructor, constructor.kind.as_deref())?;
         let mut parameters = Vec::<Parameter>::with_capacity(constructor.parameters.len());

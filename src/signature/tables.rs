@@ -9,7 +9,7 @@ use super::order::{Both, Position};
 use super::persistent::{self, Map, Vector};
 use super::primes::Primes;
 use super::small::Small;
-use super::step::Step;
+use super::step::BuildStep;
 use super::supertypes::Supertypes;
 use super::symbol::SlotKey;
 use super::syntax::Syntax;
@@ -57,7 +57,7 @@ pub(super) struct KindEntry {
 #[derive(Clone)]
 pub(super) struct SymbolEntry {
     pub(super) symbol: Symbol,
-    pub(super) step: Arc<Step>,
+    pub(super) step: Arc<BuildStep>,
     pub(super) position: Arc<Position>,
     /// Edges whose paths give the order, apart from the least and the greatest symbol, which have none.
     pub(super) neighbours: Both<ListSync<SymbolId>>,

@@ -22,9 +22,10 @@ pub(super) struct Alignment {
 
 impl Alignment {
     pub(super) fn new(graph: &Graph) -> Self {
-        let (mut before, mut listed) = (Components::of(graph), FxHashMap::default());
+        let mut before = Components::of(graph);
+        let mut listed = FxHashMap::default();
         for (fields, tail) in graph.states.ids().filter_map(|state| graph.row(state)) {
-            if graph.is_row(tail) {
+            if graph.has_sort_row(tail) {
                 let own = listed
                     .entry(before.leader(tail))
                     .or_insert_with(|| fields.iter().map(|it| it.0).collect::<Vec<_>>());
@@ -42,7 +43,8 @@ impl Alignment {
         let mut alignment = Self::new(graph);
         for pair in pairs {
             let rows = pair.iter().filter_map(|&row| graph.row(row));
-            let tails: Vec<StateId> = rows.clone().map(|(_, tail)| tail).filter(|&tail| graph.is_row(tail)).collect();
+            let tails: Vec<StateId> =
+                rows.clone().map(|(_, tail)| tail).filter(|&tail| graph.has_sort_row(tail)).collect();
             let mut labels: Vec<LabelId> = rows.flat_map(|(fields, _)| fields).map(|field| field.0).collect();
             alignment.merge(&tails, &mut labels);
             meter.spend(1 + labels.len())?;

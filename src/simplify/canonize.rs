@@ -101,9 +101,10 @@ impl Canonization<'_> {
 
     #[inline]
     fn push_member(&mut self, state: StateId, label: Option<LabelId>) {
-        self.buffers
-            .members
-            .push(Member { state, label: label.filter(|_| self.old.is_row(state) && self.old.row(state).is_none()) });
+        self.buffers.members.push(Member {
+            state,
+            label: label.filter(|_| self.old.has_sort_row(state) && self.old.row(state).is_none()),
+        });
     }
 
     fn single(&mut self, state: StateId, label: Option<LabelId>) -> StateId {
@@ -123,7 +124,8 @@ impl Canonization<'_> {
             }
             members.truncate(kept);
         }
-        let (set, fresh) = (&members[start..], sets.next_id());
+        let set = &members[start..];
+        let fresh = sets.next_id();
         let state = if let [Member { state, label: None }] = *set {
             *singletons[state].get_or_insert(fresh)
         } else {
@@ -135,7 +137,7 @@ impl Canonization<'_> {
         };
         if state == fresh {
             let first = self.old.states[set[0].state];
-            let is_row = set.iter().any(|member| member.label.is_none() && self.old.is_row(member.state));
+            let is_row = set.iter().any(|member| member.label.is_none() && self.old.has_sort_row(member.state));
             self.new.add_state(first.polarity, first.kind, if is_row { Sort::Row } else { Sort::Plain });
             sets.push(Run::since(start, members));
         } else {
@@ -145,7 +147,9 @@ impl Canonization<'_> {
     }
 
     fn merge_bounds(&mut self, state: StateId, set: Run<Member>) {
-        let (signature, old, polarity) = (self.signature, self.old, self.new.states[state].polarity);
+        let signature = self.signature;
+        let old = self.old;
+        let polarity = self.new.states[state].polarity;
         let mut bounds = std::mem::take(&mut self.buffers.bounds);
         for member in set.of(&self.buffers.members) {
             bounds.extend(old.bounds_of(member.state).iter().map(|&bound| (bound, member.label)));
@@ -169,7 +173,8 @@ impl Canonization<'_> {
                 let argument = self.intern(first);
                 self.new.arguments.push(argument);
             }
-            let (arguments, site) = (Run::since(start, &self.new.arguments), self.site(symbol, &bounds));
+            let arguments = Run::since(start, &self.new.arguments);
+            let site = self.site(symbol, &bounds);
             self.new.set_bounds(state, [Bound { symbol, arguments, site }]);
         }
         self.buffers.bounds = bounds;
@@ -192,7 +197,7 @@ impl Canonization<'_> {
             let member = self.buffers.members[at];
             for conditional in old.conditionals_of(member.state) {
                 // A conclusion that holds at all labels at once holds at the new ones too.
-                let row = [conditional.lower, conditional.upper].into_iter().find(|&side| old.is_row(side));
+                let row = [conditional.lower, conditional.upper].into_iter().find(|&side| old.has_sort_row(side));
                 let (own, gained) = match (conditional.across, row, &mut self.alignment) {
                     (Across::SameLabel, ..) => (member.label, Vec::new()),
                     (Across::AllLabels, Some(row), Some(alignment)) => (None, alignment.gained(row)),
@@ -229,12 +234,13 @@ impl Canonization<'_> {
         listed.sort_unstable();
         let mut labels: Vec<LabelId> = listed.iter().map(|&(label, ..)| label).collect();
         labels.dedup();
-        let open: Vec<StateId> = rows.iter().map(|&(_, tail)| tail).filter(|&tail| old.is_row(tail)).collect();
+        let open: Vec<StateId> = rows.iter().map(|&(_, tail)| tail).filter(|&tail| old.has_sort_row(tail)).collect();
         if !open.is_empty() && (rows.len() > 1 || self.alignment.is_some()) {
             self.alignment.get_or_insert_with(|| Alignment::new(old)).merge(&open, &mut labels);
         }
         self.meter.spend(listed.len() + labels.len() * groups.len())?;
-        let (start, mut rest) = (self.new.fields.len(), &listed[..]);
+        let start = self.new.fields.len();
+        let mut rest = &listed[..];
         for label in labels {
             let (own, later) = rest.split_at(rest.iter().take_while(|it| it.0 == label).count());
             rest = later;

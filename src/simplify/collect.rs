@@ -163,15 +163,16 @@ impl Collection<'_> {
 
     /// Gives `state` its constraints, and returns the cost.
     fn fill(&mut self, state: StateId, node: NodeId, view: View) -> usize {
-        let (engine, polarity) = (self.engine, self.graph.states[state].polarity);
+        let engine = self.engine;
+        let polarity = self.graph.states[state].polarity;
         if view == View::Unknown {
             return 0;
         }
-        if view == View::Whole && self.graph.is_row(state) {
+        if view == View::Whole && self.graph.has_sort_row(state) {
             return self.fill_row(state, node);
         }
-        let (start, across) =
-            (self.graph.bounds.len(), if view == View::Tail { Across::SameLabel } else { Across::AllLabels });
+        let start = self.graph.bounds.len();
+        let across = if view == View::Tail { Across::SameLabel } else { Across::AllLabels };
         let origin = if view == View::Whole { Found::Via(node) } else { self.buffers.reach.classify(engine, node) };
         let mut found = std::mem::take(&mut self.buffers.found);
         let mut cost = 0;
@@ -229,7 +230,8 @@ impl Collection<'_> {
     }
 
     fn add_bound(&mut self, term: NodeId, polarity: Polarity, across: Across) {
-        let (engine, node) = (self.engine, &self.engine.nodes[term]);
+        let engine = self.engine;
+        let node = &self.engine.nodes[term];
         let Some((symbol, arguments)) = engine.head(term) else { return };
         if symbol == neutral(&engine.signature, node.kind, polarity) {
             return;
@@ -258,7 +260,9 @@ impl Collection<'_> {
     }
 
     fn fill_row(&mut self, state: StateId, row: NodeId) -> usize {
-        let (engine, polarity, start) = (self.engine, self.graph.states[state].polarity, self.graph.fields.len());
+        let engine = self.engine;
+        let polarity = self.graph.states[state].polarity;
+        let start = self.graph.fields.len();
         for (label, field) in engine.all_fields(row) {
             let field = self.state(field, polarity, View::Plain);
             self.graph.fields.push((label, field));

@@ -12,11 +12,11 @@ impl Components {
     pub(super) fn of(graph: &Graph) -> Self {
         let mut components = Self(UnionFind::new(graph.states.len()));
         let mut link = |left: StateId, right: StateId| {
-            if graph.is_row(left) && graph.is_row(right) {
+            if graph.has_sort_row(left) && graph.has_sort_row(right) {
                 components.unite(left, right);
             }
         };
-        for state in graph.states.ids().filter(|&state| graph.is_row(state)) {
+        for state in graph.states.ids().filter(|&state| graph.has_sort_row(state)) {
             graph.children(state).filter(|&child| graph.row(child).is_none()).for_each(|child| link(state, child));
         }
         graph.flows.iter().filter(|flow| flow.across == Across::SameLabel).for_each(|flow| link(flow.own, flow.other));

@@ -15,7 +15,7 @@ fn own_roots(graph: &Graph) -> impl Iterator<Item = StateId> {
 pub(crate) fn is_constrained(graph: &Graph) -> bool {
     graph.roots.iter().filter(|root| root.enclosing.is_some()).any(|&Root { state, .. }| {
         graph.states[state].polarity == Polarity::Positive
-            || graph.is_row(state)
+            || graph.has_sort_row(state)
             || !graph.bounds_of(state).is_empty()
             || !graph.conditionals_of(state).is_empty()
     })
@@ -29,7 +29,8 @@ pub(crate) fn takes_no_input(graph: &Graph) -> bool {
     if sources().all(|source| graph.children(source).next().is_none()) {
         return !sources().any(is_input);
     }
-    let (mut seen, mut pending) = (FixedBitSet::with_capacity(graph.states.len()), sources().collect::<Vec<_>>());
+    let mut seen = FixedBitSet::with_capacity(graph.states.len());
+    let mut pending = sources().collect::<Vec<_>>();
     while let Some(state) = pending.pop() {
         if is_input(state) {
             return false;
@@ -52,7 +53,8 @@ pub(crate) fn unconnected_roots(graph: &Graph) -> Vec<Root> {
     parents.sort_unstable();
     // A state is kept if a kept one contains it. It is involved if it contains a state with a flow to a kept one.
     let [mut kept, mut involved] = [(); 2].map(|()| FixedBitSet::with_capacity(graph.states.len()));
-    let (mut to_keep, mut to_involve) = (own_roots(graph).collect::<Vec<_>>(), Vec::<StateId>::new());
+    let mut to_keep = own_roots(graph).collect::<Vec<_>>();
+    let mut to_involve = Vec::<StateId>::new();
     while !to_keep.is_empty() || !to_involve.is_empty() {
         if let Some(state) = to_keep.pop().filter(|state| !kept.put(state.index())) {
             to_keep.extend(below(state));

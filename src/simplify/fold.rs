@@ -56,12 +56,14 @@ struct Copies {
 
 fn foldable(graph: &Graph, meter: &mut Meter) -> Result<Copies, Limit> {
     let mut found = Copies::default();
-    let is_open =
-        |state: &StateId| graph.row(*state).is_some_and(|(fields, tail)| !fields.is_empty() && graph.is_row(tail));
+    let is_open = |state: &StateId| {
+        graph.row(*state).is_some_and(|(fields, tail)| !fields.is_empty() && graph.has_sort_row(tail))
+    };
     if !graph.states.ids().any(|state| is_open(&state)) {
         return Ok(found);
     }
-    let (mut leaders, mut components) = (Components::of(graph), Table::<StateId, Component>::default());
+    let mut leaders = Components::of(graph);
+    let mut components = Table::<StateId, Component>::default();
     graph
         .states
         .ids()
@@ -70,7 +72,8 @@ fn foldable(graph: &Graph, meter: &mut Meter) -> Result<Copies, Limit> {
     let uses = graph.uses();
     for conditional in &graph.conditionals {
         let sides = [conditional.lower, conditional.upper];
-        if let (Across::AllLabels, Some(row)) = (conditional.across, sides.into_iter().find(|&it| graph.is_row(it)))
+        if let (Across::AllLabels, Some(row)) =
+            (conditional.across, sides.into_iter().find(|&it| graph.has_sort_row(it)))
             && let Some(component) = components.get_mut(&leaders.leader(row))
         {
             component.at_all_labels.push(*conditional);
@@ -109,7 +112,8 @@ impl Matching<'_> {
         if !rows.all(|(fields, tail)| self.pair(tail, fields[position].1)) {
             return false;
         }
-        let (mut next, mut at_all_labels) = (0, component.at_all_labels.iter());
+        let mut next = 0;
+        let mut at_all_labels = component.at_all_labels.iter();
         loop {
             let alike = if let Some((&state, &copy)) = self.copies.get_index(next) {
                 next += 1;
@@ -131,16 +135,17 @@ impl Matching<'_> {
     fn fits(&self, state: StateId, copy: StateId) -> bool {
         self.steps.set(self.steps.get() + 1 + self.graph.flows_of(state).len() / 4);
         match self.copies.get(&state) {
-            _ if !self.graph.is_row(state) => state == copy,
+            _ if !self.graph.has_sort_row(state) => state == copy,
             Some(&known) => known == copy,
             None => {
-                let (graph, flows) = (self.graph, self.graph.flows_of(state));
+                let graph = self.graph;
+                let flows = self.graph.flows_of(state);
                 let outline = |it| (graph.bound(it).map(|bound| bound.symbol), graph.flows_of(it).len());
                 let mut partners = flows
                     .iter()
                     .filter(|it| it.across == Across::SameLabel)
                     .filter_map(|it| self.copies.get(&it.other));
-                !graph.is_row(copy)
+                !graph.has_sort_row(copy)
                     && !self.uses.contains_key(&copy)
                     && outline(state) == outline(copy)
                     && partners.all(|&partner| graph.flow_between(copy, partner).is_some())
@@ -150,7 +155,7 @@ impl Matching<'_> {
 
     fn pair(&mut self, state: StateId, copy: StateId) -> bool {
         let fits = self.fits(state, copy);
-        if fits && self.graph.is_row(state) {
+        if fits && self.graph.has_sort_row(state) {
             self.copies.insert(state, copy);
             *self.uses.entry(copy).or_default() += 1;
         }

@@ -62,7 +62,7 @@ impl<'a> Implication<'a> {
         if !self.spend(1) {
             return false;
         }
-        if lower == upper && (across == Across::SameLabel || !graph.is_row(lower)) {
+        if lower == upper && (across == Across::SameLabel || !graph.has_sort_row(lower)) {
             return true;
         }
         let produced = graph.states[lower].polarity == Polarity::Positive;
@@ -91,7 +91,8 @@ impl<'a> Implication<'a> {
     }
 
     fn bounds_below(&mut self, lower: StateId, upper: StateId, across: Across) -> bool {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         if graph.row(lower).is_none() {
             if !signature.leq(graph.symbol(signature, lower), graph.symbol(signature, upper)) {
                 return false;
@@ -111,7 +112,8 @@ impl<'a> Implication<'a> {
     }
 
     fn children_below(&mut self, (lower, upper, across): Goal) -> bool {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         if let (Some((left, lower)), Some((right, upper))) = (graph.row(lower), graph.row(upper)) {
             let only_right = right.iter().filter(|&&(label, _)| lookup(left, label).is_none());
             return self.below(lower, upper, Across::SameLabel)

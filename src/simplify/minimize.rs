@@ -54,7 +54,8 @@ impl Minimizer {
     fn refine(&mut self, graph: &Graph, sites: Sites) {
         let states = graph.states.len();
         let outline = |state: StateId| {
-            let (data, bound) = (&graph.states[state], graph.bound(state));
+            let data = &graph.states[state];
+            let bound = graph.bound(state);
             let site = bound.and_then(|bound| bound.site).filter(|_| sites == Sites::KeepApart);
             (bound.map(|bound| bound.symbol), data.polarity, data.kind, data.sort, graph.row(state).is_some(), site)
         };

@@ -100,13 +100,15 @@ impl Partition {
         }
         self.first_edge.resize(self.elements.len() + 1, self.edges.len() as u32);
         // The target of a `Member` edge belongs to the splitter that it was last in, and each source counts its own.
-        let (mut group_of, mut counts) = (FxHashMap::<u32, u32>::default(), FxHashMap::<(u32, u32), u32>::default());
+        let mut group_of = FxHashMap::<u32, u32>::default();
+        let mut counts = FxHashMap::<(u32, u32), u32>::default();
         for &(_, _, source) in self.edges.iter().filter(|edge| edge.1 == Role::Member) {
             *counts.entry((source, 0)).or_default() += 1;
         }
         self.pending.clear();
         self.pending.extend(0..self.blocks.len() as u32);
-        let (mut sources, mut group) = (std::mem::take(&mut self.sources), 0);
+        let mut sources = std::mem::take(&mut self.sources);
+        let mut group = 0;
         while let Some(splitter) = self.pending.pop() {
             group += 1;
             let Block { start, end, .. } = self.blocks[splitter as usize];
@@ -139,7 +141,8 @@ impl Partition {
     }
 
     fn mark(&mut self, element: u32) {
-        let (id, from) = (self.block_of[element as usize], self.position[element as usize]);
+        let id = self.block_of[element as usize];
+        let from = self.position[element as usize];
         let block = &mut self.blocks[id as usize];
         if block.marked == block.start {
             self.touched.push(id);
@@ -153,7 +156,8 @@ impl Partition {
     /// Parts the marked elements of each block from the others. The smaller part becomes a new, pending block.
     fn split(&mut self) {
         while let Some(id) = self.touched.pop() {
-            let (new, block) = (self.blocks.len() as u32, &mut self.blocks[id as usize]);
+            let new = self.blocks.len() as u32;
+            let block = &mut self.blocks[id as usize];
             let Block { start, end, marked, .. } = *block;
             let (smaller, larger) = if marked - start <= end - marked {
                 (start..marked, marked..end)

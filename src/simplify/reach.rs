@@ -126,7 +126,8 @@ impl Reach {
             self.make_shortcuts(engine, signs);
         }
         self.search += 1;
-        let (mut pending, before) = (std::mem::take(&mut self.pending), self.steps);
+        let mut pending = std::mem::take(&mut self.pending);
+        let before = self.steps;
         pending.push(start);
         while let Some((item, across)) = pending.pop() {
             self.steps += 1;

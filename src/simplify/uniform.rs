@@ -11,11 +11,13 @@ use crate::signature::Sort;
 
 /// Says whether any state became plain.
 pub(super) fn flatten(graph: &mut Graph) -> bool {
-    let tails: Vec<StateId> = graph.states.ids().filter(|&it| graph.is_row(it) && graph.row(it).is_none()).collect();
+    let tails: Vec<StateId> =
+        graph.states.ids().filter(|&it| graph.has_sort_row(it) && graph.row(it).is_none()).collect();
     if tails.is_empty() {
         return false;
     }
-    let (mut containers, mut pending) = (Vec::new(), Vec::new());
+    let mut containers = Vec::new();
+    let mut pending = Vec::new();
     for &state in &tails {
         let conditionals = graph.conditionals_of(state).iter().filter(|it| it.across == Across::SameLabel);
         let contents = graph.children(state).chain(conditionals.flat_map(|it| [it.lower, it.upper]));

@@ -147,7 +147,8 @@ impl Walk<'_> {
     }
 
     fn add_arguments(&mut self, set: &[(StateId, MemberId)]) {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         for slot in signature.slots(self.merged(set)) {
             let argument = |&(state, member): &(StateId, MemberId)| {
                 let bound = graph.bound(state)?;
@@ -178,7 +179,8 @@ impl Walk<'_> {
 
     /// Whether merging `set` loses something. Its first `given` members come there by no conditional of their own.
     fn loses(&mut self, set: &[(StateId, MemberId)], given: usize, meter: &mut Meter) -> Result<bool, Limit> {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         let data = graph.states[set[0].0];
         let merged = self.merged(set);
         if set.iter().all(|it| graph.symbol(signature, it.0) != merged) {

@@ -51,7 +51,8 @@ impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
         for bound in &mut graph.bounds {
             bound.site = bound.site.map(|site| Site::Origin(origins.push(self.provenance(bound.symbol, site, merges))));
         }
-        let (signature, normal) = (self.signature.clone(), NormalForm::default());
+        let signature = self.signature.clone();
+        let normal = NormalForm::default();
         SchemeData { signature, graph, labels, origins, normal, enclosing, shared: None, is_widened: false }
     }
 
@@ -59,7 +60,8 @@ impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
         if let Site::Origin(origin) = site {
             return self.origins[origin].clone();
         }
-        let (mut parts, mut pending) = (Vec::new(), vec![(symbol, site)]);
+        let mut parts = Vec::new();
+        let mut pending = vec![(symbol, site)];
         while let Some((symbol, site)) = pending.pop() {
             match site {
                 Site::Merge(merge) => pending.extend(merges[merge].iter().rev()),

@@ -147,7 +147,8 @@ impl<O: Clone> Solver<O> {
     ) -> Result<(), Error<O>> {
         self.transaction(|solver| {
             let subject = solver.node(subject)?;
-            let (signature, kind) = (solver.signature(), solver.engine.nodes[subject].kind);
+            let signature = solver.signature();
+            let kind = solver.engine.nodes[subject].kind;
             let symbol = match signature.named_in(kind, guard.spelling()) {
                 Some(symbol) if guard.is_name() => symbol,
                 _ => solver.resolve(&guard)?.id(),
@@ -183,7 +184,8 @@ impl<O: Clone> Solver<O> {
 
 impl<O> std::fmt::Debug for Solver<O> {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (scopes, nodes) = (self.scopes.len() - 1, self.engine.nodes.len());
+        let scopes = self.scopes.len() - 1;
+        let nodes = self.engine.nodes.len();
         formatter.debug_struct("Solver").field("depth", &scopes).field("nodes", &nodes).finish_non_exhaustive()
     }
 }

@@ -140,7 +140,9 @@ impl<O: Clone> Closed<O> {
     ///
     /// If a limit is reached.
     pub fn collect(&self) -> Result<Collected<O>, Limit> {
-        let (engine, mut simplifier, mut graph) = (&self.engine, Simplifier::default(), Graph::default());
+        let engine = &self.engine;
+        let mut simplifier = Simplifier::default();
+        let mut graph = Graph::default();
         let mut meter = engine.meter.clone();
         simplifier.collector.run(engine, self.region(), &mut graph, &mut meter)?;
         let tables = Tables { signature: &engine.signature, label: |it| engine.label(it), origins: &self.origins };
@@ -160,15 +162,17 @@ impl<O: Clone> Closed<O> {
 
 impl<O: Clone> Stage<O> {
     fn then<E>(&self, pass: impl FnOnce(&mut Simplifier, &mut Graph, &mut Meter) -> Result<(), E>) -> Result<Self, E> {
-        let (mut simplifier, mut graph, mut meter) =
-            (Simplifier::default(), self.data.graph.clone(), self.meter.clone());
+        let mut simplifier = Simplifier::default();
+        let mut graph = self.data.graph.clone();
+        let mut meter = self.meter.clone();
         pass(&mut simplifier, &mut graph, &mut meter)?;
         Ok(Self { data: self.tables().export(graph, &simplifier.merges, self.data.enclosing.clone()), meter })
     }
 
     fn simplify(&self) -> Result<Scheme<O>, Limit> {
-        let (mut simplifier, mut graph, mut meter) =
-            (Simplifier::default(), self.data.graph.clone(), self.meter.clone());
+        let mut simplifier = Simplifier::default();
+        let mut graph = self.data.graph.clone();
+        let mut meter = self.meter.clone();
         Ok(Scheme(self.tables().simplify(&mut simplifier, &mut graph, self.data.enclosing.clone(), &mut meter)?.into()))
     }
 

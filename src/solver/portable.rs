@@ -129,7 +129,8 @@ impl<O: Clone> Portable<O> {
         if tree.roots.is_empty() {
             return Err(Misuse::NoRoot.into());
         }
-        let (mut origins, mut origin_of) = (Arena::default(), Table::default());
+        let mut origins = Arena::default();
+        let mut origin_of = Table::default();
         for (constraint, origin) in self.origins {
             let term = bound_in(&tree, constraint).ok_or_else(|| {
                 let message = format!("constraint {constraint} has an origin but no bound");

@@ -139,7 +139,8 @@ impl<O: Clone> Solver<O> {
 
     /// Simplifies the scope for `roots`, with all that it says of enclosing variables.
     fn draft(&mut self, roots: &[(Ty, Polarity)], check: bool) -> Result<SchemeData<O>, Error<O>> {
-        let (roots, stand_ins) = (self.roots(roots)?, self.stand_ins(self.scope().imports));
+        let roots = self.roots(roots)?;
+        let stand_ins = self.stand_ins(self.scope().imports);
         let locals: Vec<NodeId> = stand_ins.iter().map(|stand_in| stand_in.local).collect();
         let region = Region { first: self.first_local(), roots: &roots, stand_ins: &locals };
         if check && self.engine.has_rigids_since(region.first) {

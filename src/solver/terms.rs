@@ -68,7 +68,9 @@ impl<O: Clone> Solver<O> {
             Err(Misuse::UnknownSymbol(name)) if symbol.is_name() => return self.apply_alias(&name, arguments, origin),
             found => found?,
         };
-        let (id, slots, lifts) = (found.id(), found.slots().len(), found.lifts());
+        let id = found.id();
+        let slots = found.slots().len();
+        let lifts = found.lifts();
         if arguments.len() != slots && arguments.len() != found.parameters().len() {
             return Err(Misuse::Arity { symbol: found.clone(), found: arguments.len() }.into());
         }
@@ -103,7 +105,8 @@ impl<O: Clone> Solver<O> {
     /// [`Error::Misuse`] if a label is given twice, a field is a row, or the kinds differ; [`Error::Limit`].
     pub fn row<L: AsRef<str>>(&mut self, fields: impl IntoIterator<Item = (L, Ty)>, tail: Ty) -> Result<Ty, Error<O>> {
         self.transaction(|solver| {
-            let (tail, mut listed) = (solver.node(tail)?, Vec::new());
+            let tail = solver.node(tail)?;
+            let mut listed = Vec::new();
             for (label, field) in fields {
                 let field = solver.node(field)?;
                 solver.expect_kind(field, solver.engine.nodes[tail].kind)?;
@@ -131,7 +134,8 @@ impl<O: Clone> Solver<O> {
 
     #[inline]
     pub(super) fn expect_kind(&self, node: NodeId, kind: KindId) -> Result<(), Misuse> {
-        let (found, named) = (self.engine.nodes[node].kind, |kind| self.signature().kind_at(kind).clone());
+        let found = self.engine.nodes[node].kind;
+        let named = |kind| self.signature().kind_at(kind).clone();
         if found == kind { Ok(()) } else { Err(Misuse::Kind { expected: named(kind), found: named(found) }) }
     }
 

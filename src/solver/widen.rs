@@ -214,7 +214,7 @@ impl Widener<'_> {
         for (position, old) in model.graph.roots.iter().enumerate() {
             let mut state = graph.roots[position].state;
             // A row that is the same at every label comes back as a plain type.
-            if model.graph.is_row(old.state) && !graph.is_row(state) {
+            if model.graph.has_sort_row(old.state) && !graph.has_sort_row(state) {
                 let tail = state;
                 state = graph.add_state(graph.states[tail].polarity, graph.states[tail].kind, Sort::Row);
                 graph.states[state].shape = StateShape::Row(Run::EMPTY, tail);

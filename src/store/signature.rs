@@ -16,7 +16,7 @@ use super::syntax::SyntaxEntry;
 use super::version::Version;
 use crate::index::Id;
 use crate::limits::{Limits, Meter};
-use crate::signature::{Declarations, Declared, Signature, SignatureError, Step, SymbolId};
+use crate::signature::{BuildStep, Declarations, Declared, Signature, SignatureError, SymbolId};
 
 /// Each template and operator copies the table of those before it.
 const MOST_TEMPLATES_AND_OPERATORS: usize = 8192;
@@ -74,8 +74,8 @@ struct SymbolsEntry {
     symbols: Vec<SymbolEntry<String>>,
 }
 
-impl From<&Step> for Declares {
-    fn from(step: &Step) -> Self {
+impl From<&BuildStep> for Declares {
+    fn from(step: &BuildStep) -> Self {
         match &*step.declared {
             Declared::Symbols(Declarations { kinds, symbols }) => Self::Symbols(SymbolsEntry {
                 kinds: kinds.iter().map(KindEntry::from).collect(),
@@ -107,7 +107,7 @@ impl StoredSignature {
         let aliases: Vec<_> = signature.aliases().values().map(|alias| AliasEntry::from(&**alias)).collect();
         let syntax = SyntaxEntry::new(signature, is_standard.then_some(&standard));
         let needs_all = !aliases.is_empty() || !syntax.is_empty();
-        let all: Vec<&Step> = signature.steps().take_while(|step| needs_all || step.first <= last).collect();
+        let all: Vec<&BuildStep> = signature.steps().take_while(|step| needs_all || step.first <= last).collect();
 
         let mut steps = Vec::new();
         let mut additions = Additions { steps: Vec::new(), syntax };

@@ -9,8 +9,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::fact::{Claim, Fact, Step, follows};
-use super::system::Place;
+use super::fact::{Claim, Fact, Projection, follows};
+use super::system::TermAt;
 use crate::index::{Arena, Id, id};
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
@@ -29,7 +29,7 @@ pub(super) struct Path {
     pub(super) parent: Option<PathId>,
     /// The symbol that the parent was taken to have, and whether the parent is an output.
     pub(super) through: (SymbolId, Polarity),
-    pub(super) step: Step,
+    pub(super) step: Projection,
 }
 
 /// What an instance must look like for a fact to arise.
@@ -55,14 +55,15 @@ pub(super) struct Agenda {
     pub(super) paths: Arena<PathId, Path>,
     claims: FxHashMap<Claim, ClaimId>,
     /// The facts that were new, by their claim and the variable of their first assumption.
-    taken: FxHashMap<(ClaimId, Option<Place>), Vec<FactId>>,
+    taken: FxHashMap<(ClaimId, Option<TermAt>), Vec<FactId>>,
     waiting: BinaryHeap<Reverse<(usize, FactId)>>,
 }
 
 impl Agenda {
     pub(super) fn add(&mut self, mut fact: Fact, cause: Cause, meter: &mut Meter) -> Result<(), Limit> {
         meter.spend(STORED + fact.weight())?;
-        let (free, rank) = (fact.normalize(), fact.given.len());
+        let free = fact.normalize();
+        let rank = fact.given.len();
         self.waiting.push(Reverse((rank, self.records.push(Record { fact: Rc::new(fact), cause, free }))));
         Ok(())
     }

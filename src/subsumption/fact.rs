@@ -3,13 +3,13 @@
 //! A [`Fact`] stands for many constraints: one for each instance that meets its assumptions, and each choice of its
 //! generic labels. Forgetting an assumption or a member makes it stand for more, which is always sound.
 
-use super::system::{At, Place};
+use super::system::{At, TermAt};
 use super::world::{Assumption, GENERICS};
 use crate::signature::{KindId, Signature, Slot};
 
 /// One step into a constructed type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Step {
+pub(super) struct Projection {
     pub(super) slot: Slot,
     pub(super) at: At,
 }
@@ -20,15 +20,15 @@ pub(super) struct Step {
 /// lets assumptions that are made later sharpen the bounds that were passed on the way.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Rigid {
-    pub(super) members: Vec<Place>,
-    pub(super) path: Vec<Step>,
+    pub(super) members: Vec<TermAt>,
+    pub(super) path: Vec<Projection>,
     pub(super) kind: KindId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Side {
+pub(super) enum Endpoint {
     /// A variable or a term of the general scheme.
-    Own(Place),
+    Own(TermAt),
     Rigid(Rigid),
     /// An upper side only: the conditional at this position in the general scheme, whose subject is the lower side.
     Guard(usize, At),
@@ -38,8 +38,8 @@ pub(super) enum Side {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Claim {
-    pub(super) lower: Side,
-    pub(super) upper: Side,
+    pub(super) lower: Endpoint,
+    pub(super) upper: Endpoint,
     /// Whether it arose through a variable of the instance. Tracked only under an enclosing scope.
     pub(super) is_tainted: bool,
 }
@@ -51,11 +51,11 @@ pub(super) struct Fact {
     pub(super) given: Vec<Assumption>,
 }
 
-impl Side {
+impl Endpoint {
     /// Renames each label. Where `rename` gives none, what depends on the label is forgotten.
     fn rename(&mut self, rename: &mut impl FnMut(At) -> Option<At>) {
         match self {
-            Self::Own(Place { at, .. }) | Self::Guard(_, at) => *at = rename(*at).expect("these are renamed first"),
+            Self::Own(TermAt { at, .. }) | Self::Guard(_, at) => *at = rename(*at).expect("these are renamed first"),
             Self::Rigid(rigid) => {
                 if !rigid.path.iter_mut().all(|step| rename(step.at).map(|at| step.at = at).is_some()) {
                     (rigid.members, rigid.path) = Default::default();
@@ -71,13 +71,13 @@ impl Side {
 impl Fact {
     /// How many members and assumptions it has.
     pub(super) fn weight(&self) -> usize {
-        let members = |side: &Side| if let Side::Rigid(rigid) = side { rigid.members.len() } else { 0 };
+        let members = |side: &Endpoint| if let Endpoint::Rigid(rigid) = side { rigid.members.len() } else { 0 };
         members(&self.claim.lower) + members(&self.claim.upper) + self.given.len()
     }
 
     fn rename(&mut self, mut rename: impl FnMut(At) -> Option<At>) {
         let mut sides = [&mut self.claim.lower, &mut self.claim.upper];
-        sides.sort_by_key(|side| matches!(side, Side::Rigid(_)));
+        sides.sort_by_key(|side| matches!(side, Endpoint::Rigid(_)));
         sides.into_iter().for_each(|side| side.rename(&mut rename));
         self.given.retain_mut(|given| rename(given.variable.at).map(|at| given.variable.at = at).is_some());
     }
@@ -102,7 +102,7 @@ impl Fact {
     /// Transitivity: this fact ends in the variable that `next` starts from. They share that variable's label and no
     /// other, since a plain variable between two rows relates every label to every other.
     pub(super) fn then(&self, next: &Self) -> Self {
-        let label = |side: &Side| if let Side::Own(place) = side { place.at } else { At::Plain };
+        let label = |side: &Endpoint| if let Endpoint::Own(place) = side { place.at } else { At::Plain };
         let (ours, theirs) = (label(&self.claim.upper), label(&next.claim.lower));
         let mut joined = next.clone();
         joined.rename(|at| match at {

@@ -105,7 +105,8 @@ impl<'p> Pair<'p> {
 
 /// Def. 14, by one closure in the engine. Enclosing variables are taken as quantified.
 pub(super) fn contains(signature: &Signature, tree: &Tree, ground: &Ground, meter: &mut Meter) -> Result<bool, Limit> {
-    let (mut closed, mut solver) = (tree.clone(), Solver::with_limits(signature, meter.remainder()));
+    let mut closed = tree.clone();
+    let mut solver = Solver::with_limits(signature, meter.remainder());
     closed.terms.vars.values_mut().iter_mut().for_each(|variable| variable.name = VarName::Numbered(0));
     let outcome = solver.instantiate_tree(&closed, &[], ()).and_then(|instance| {
         let upper = solver.instantiate_tree(&ground.spelled(), &[], ())?;

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::agenda::{Agenda, Cause, FactId, Path, PathId};
-use super::fact::{Claim, Fact, Rigid, Side, Step};
-use super::system::{At, LabelId, Place, Spread, System};
+use super::fact::{Claim, Endpoint, Fact, Projection, Rigid};
+use super::system::{At, LabelId, Spread, System, TermAt};
 use super::view::View;
 use super::world::{Assumption, Worlds};
 use crate::index::Id;
@@ -52,14 +52,14 @@ pub(super) struct Search<'s, 'm> {
     /// The longest path of a [`Rigid`].
     memory: usize,
     pub(super) agenda: Agenda,
-    meetings: FxHashMap<Place, Meeting>,
+    meetings: FxHashMap<TermAt, Meeting>,
     failures: Vec<Failure>,
 }
 
 /// One side of a comparison, as a world sees it.
 #[derive(Clone, Copy)]
 enum Operand<'v> {
-    Own(Place),
+    Own(TermAt),
     Rigid(&'v View<'v>),
     Outside,
 }
@@ -75,11 +75,12 @@ impl<'s, 'm> Search<'s, 'm> {
         let (agenda, meetings, failures) = Default::default();
         let mut search = Self { general, worlds, goal, memory, agenda, meetings, failures };
         let members = vec![search.worlds.system.place(search.worlds.system.root, At::Plain)];
-        search.state(search.own(general.root, At::Plain), Side::Rigid(Rigid { members, path: Vec::new(), kind }))?;
+        search
+            .state(search.own(general.root, At::Plain), Endpoint::Rigid(Rigid { members, path: Vec::new(), kind }))?;
         for (position, constraint) in general.constraints.iter().enumerate() {
             for at in general.spread_of(constraint).map_or(vec![At::Plain], |spread| search.labels(spread, 0)) {
                 match constraint.guard {
-                    Some((_, subject)) => search.state(search.own(subject, at), Side::Guard(position, at))?,
+                    Some((_, subject)) => search.state(search.own(subject, at), Endpoint::Guard(position, at))?,
                     None => search.state(search.own(constraint.lower, at), search.own(constraint.upper, at))?,
                 }
             }
@@ -109,18 +110,22 @@ impl<'s, 'm> Search<'s, 'm> {
         Ok(self.failures.pop())
     }
 
-    fn own(&self, term: TermId, at: At) -> Side {
+    fn own(&self, term: TermId, at: At) -> Endpoint {
         self.side(self.general.place(term, at))
     }
 
-    fn side(&self, place: Place) -> Side {
-        if self.goal == Goal::Confine && self.general.is_enclosing(place) { Side::Outside } else { Side::Own(place) }
+    fn side(&self, place: TermAt) -> Endpoint {
+        if self.goal == Goal::Confine && self.general.is_enclosing(place) {
+            Endpoint::Outside
+        } else {
+            Endpoint::Own(place)
+        }
     }
 
     /// The variable that a side is, with all generic labels taken for one.
-    fn variable(&self, side: &Side) -> Option<Place> {
-        let &Side::Own(place) = side else { return None };
-        self.general.head(place).is_none().then_some(Place { at: place.at.min(At::Generic(0)), ..place })
+    fn variable(&self, side: &Endpoint) -> Option<TermAt> {
+        let &Endpoint::Own(place) = side else { return None };
+        self.general.head(place).is_none().then_some(TermAt { at: place.at.min(At::Generic(0)), ..place })
     }
 
     fn labels(&self, spread: Spread, free: u8) -> Vec<At> {
@@ -131,7 +136,7 @@ impl<'s, 'm> Search<'s, 'm> {
         }
     }
 
-    fn state(&mut self, lower: Side, upper: Side) -> Result<(), Limit> {
+    fn state(&mut self, lower: Endpoint, upper: Endpoint) -> Result<(), Limit> {
         let fact = Fact { claim: Claim { lower, upper, is_tainted: false }, given: Vec::new() };
         self.agenda.add(fact, Cause::default(), self.worlds.meter)
     }
@@ -145,11 +150,11 @@ impl<'s, 'm> Search<'s, 'm> {
 
     fn view<'f>(
         &mut self,
-        side: &'f Side,
+        side: &'f Endpoint,
         given: &[Assumption],
         polarity: Polarity,
     ) -> Result<Option<View<'f>>, Limit> {
-        let Side::Rigid(rigid) = side else { return Ok(None) };
+        let Endpoint::Rigid(rigid) = side else { return Ok(None) };
         let world = self.worlds.assuming(given)?;
         View::new(self.worlds, &world, rigid, polarity).map(Some)
     }
@@ -169,7 +174,7 @@ impl<'s, 'm> Search<'s, 'm> {
         }
         let input = self.view(&fact.claim.lower, &fact.given, Polarity::Negative)?;
         let lower = Operand::new(&fact.claim.lower, &input);
-        if let Side::Guard(position, at) = fact.claim.upper {
+        if let Endpoint::Guard(position, at) = fact.claim.upper {
             return self.fire(id, fact, lower, position, at);
         }
         // An input may have any symbol below its bound. Which one matters if a conditional bears on it.
@@ -232,11 +237,12 @@ impl<'s, 'm> Search<'s, 'm> {
             return Ok(());
         }
         let Some((small, large)) = small.or(large).zip(large.or(small)) else { return Ok(()) };
-        let (paths, free) = (self.agenda.records[id].cause.paths, self.agenda.records[id].free);
+        let paths = self.agenda.records[id].cause.paths;
+        let free = self.agenda.records[id].free;
         for slot in signature.slots(small).iter().filter(|slot| signature.position(large, slot).is_some()) {
             for at in self.labels_of([lower, upper], slot, free) {
                 // The position of a parameter differs among the symbols that share it.
-                let step = Step { slot: Slot { parameter: 0, ..*slot }, at };
+                let step = Projection { slot: Slot { parameter: 0, ..*slot }, at };
                 let ends =
                     [(lower, paths[0], (small, Polarity::Negative)), (upper, paths[1], (large, Polarity::Positive))];
                 let mut children =
@@ -259,7 +265,9 @@ impl<'s, 'm> Search<'s, 'm> {
         for operand in operands {
             match operand {
                 Operand::Own(place) => {
-                    self.general.argument(place, slot).into_iter().for_each(|row| self.general.spread(row, &mut spread))
+                    if let Some(row) = self.general.argument(place, slot) {
+                        self.general.spread(row, &mut spread);
+                    }
                 }
                 // Later assumptions may bring bounds with other labels.
                 Operand::Rigid(view) if self.memory > 0 && view.has_variable() => spread = Spread::Everywhere,
@@ -270,26 +278,27 @@ impl<'s, 'm> Search<'s, 'm> {
         self.labels(spread, free)
     }
 
-    fn child(&mut self, operand: Operand, path: Path, free: u8) -> (Side, Option<PathId>) {
+    fn child(&mut self, operand: Operand, path: Path, free: u8) -> (Endpoint, Option<PathId>) {
         match operand {
             Operand::Own(place) => {
                 let child =
                     self.general.child(place, &path.step.slot, path.step.at).expect("both symbols have the slot");
                 (self.side(child), None)
             }
-            Operand::Rigid(view) => {
-                (Side::Rigid(view.child(self.worlds, path.step, self.memory, free)), Some(self.agenda.paths.push(path)))
-            }
-            Operand::Outside => (Side::Outside, None),
+            Operand::Rigid(view) => (
+                Endpoint::Rigid(view.child(self.worlds, path.step, self.memory, free)),
+                Some(self.agenda.paths.push(path)),
+            ),
+            Operand::Outside => (Endpoint::Outside, None),
         }
     }
 }
 
 impl<'v> Operand<'v> {
-    fn new(side: &Side, view: &'v Option<View<'v>>) -> Self {
+    fn new(side: &Endpoint, view: &'v Option<View<'v>>) -> Self {
         match (side, view) {
             (_, Some(view)) => Self::Rigid(view),
-            (&Side::Own(place), _) => Self::Own(place),
+            (&Endpoint::Own(place), _) => Self::Own(place),
             _ => Self::Outside,
         }
     }

@@ -1,7 +1,7 @@
 //! A written scheme, ready to be read one label at a time.
 //!
 //! Joins and meets become variables, and a name that `as` gives to a constructed term becomes a link to that term.
-//! No row is ever expanded: a [`Place`] is a term together with the label at which it is read.
+//! No row is ever expanded: a [`TermAt`] is a term together with the label at which it is read.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -29,13 +29,13 @@ pub(super) enum At {
 
 /// A variable or a constructed term, at a label if it depends on one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Place {
+pub(super) struct TermAt {
     pub(super) term: TermId,
     pub(super) at: At,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Form {
+pub(super) enum TermForm {
     Variable {
         is_enclosing: bool,
     },
@@ -47,7 +47,7 @@ pub(super) enum Form {
 
 pub(super) struct System {
     pub(super) signature: Signature,
-    forms: Arena<TermId, Form>,
+    forms: Arena<TermId, TermForm>,
     /// Whether a term may differ from one label to the next.
     varies: Arena<TermId, bool>,
     pub(super) constraints: Vec<ConstraintData>,
@@ -59,7 +59,8 @@ impl System {
     pub(super) fn new(tree: &Tree, signature: &Signature, labels: &Labels) -> Self {
         let terms = &tree.terms;
         let (forms, varies) = Default::default();
-        let (constraints, root) = (tree.constraints.clone(), tree.roots[0].0);
+        let constraints = tree.constraints.clone();
+        let root = tree.roots[0].0;
         let mut system = Self { signature: signature.clone(), forms, varies, constraints, root };
         let variable = |var: VarId| TermId::new(terms.data.len() + var.index());
         let is_enclosing = |var: VarId| matches!(terms.vars[var].name, VarName::Enclosing(_));
@@ -80,7 +81,7 @@ impl System {
             }
             let (form, varies) = match data {
                 TermData::Var(var) | TermData::Named(_, var) => {
-                    (Form::Link(variable(var)), terms.vars[var].sort == Sort::Row)
+                    (TermForm::Link(variable(var)), terms.vars[var].sort == Sort::Row)
                 }
                 TermData::Apply(symbol, arguments) => {
                     system.apply(symbol, arguments.of(&terms.lists).to_vec());
@@ -89,21 +90,21 @@ impl System {
                 TermData::Row(fields, tail) => {
                     let mut fields: Vec<_> = fields.of(&terms.fields).iter().filter_map(number).collect();
                     fields.sort_unstable();
-                    (Form::Row(fields, tail), true)
+                    (TermForm::Row(fields, tail), true)
                 }
                 TermData::Join(members) | TermData::Meet(members) => {
                     let varies = members.of(&terms.lists).iter().any(|&member| system.varies[member]);
-                    (Form::Variable { is_enclosing: false }, varies)
+                    (TermForm::Variable { is_enclosing: false }, varies)
                 }
                 TermData::Uniform(inner) | TermData::Kinded(inner, _) | TermData::Alias(_, _, inner) => {
-                    (Form::Link(inner), system.varies[inner])
+                    (TermForm::Link(inner), system.varies[inner])
                 }
             };
             system.push(form, varies);
         }
         for (var, data) in terms.vars.iter() {
-            let free = Form::Variable { is_enclosing: is_enclosing(var) };
-            system.push(definitions[var].map_or(free, Form::Link), data.sort == Sort::Row);
+            let free = TermForm::Variable { is_enclosing: is_enclosing(var) };
+            system.push(definitions[var].map_or(free, TermForm::Link), data.sort == Sort::Row);
         }
         system
     }
@@ -112,14 +113,14 @@ impl System {
         self.forms.len() + self.constraints.len()
     }
 
-    pub(super) fn push(&mut self, form: Form, varies: bool) -> TermId {
+    pub(super) fn push(&mut self, form: TermForm, varies: bool) -> TermId {
         self.varies.push(varies);
         self.forms.push(form)
     }
 
     pub(super) fn apply(&mut self, symbol: SymbolId, arguments: Vec<TermId>) -> TermId {
         let varies = self.signature.symbol_at(symbol).lifts() && arguments.iter().any(|&it| self.varies[it]);
-        self.push(Form::Apply(symbol, arguments), varies)
+        self.push(TermForm::Apply(symbol, arguments), varies)
     }
 
     /// The least type with this symbol if `is_least`, and else the greatest, but for the argument that is `given`.
@@ -129,7 +130,7 @@ impl System {
             let neutral = if is_least == slot.contravariant { Signature::top_of } else { Signature::bottom_of };
             let neutral = self.apply(neutral(&signature, slot.kind), Vec::new());
             match given.filter(|(own, ..)| own.key == slot.key) {
-                Some((_, At::Named(label), term)) => self.push(Form::Row(vec![(label, term)], neutral), true),
+                Some((_, At::Named(label), term)) => self.push(TermForm::Row(vec![(label, term)], neutral), true),
                 Some((.., term)) => term,
                 None => neutral,
             }
@@ -139,35 +140,35 @@ impl System {
     }
 
     /// Reads `term` at a label.
-    pub(super) fn place(&self, mut term: TermId, at: At) -> Place {
+    pub(super) fn place(&self, mut term: TermId, at: At) -> TermAt {
         loop {
             term = match (&self.forms[term], at) {
-                (Form::Link(next), _) => *next,
-                (Form::Row(fields, tail), At::Named(label)) => {
+                (TermForm::Link(next), _) => *next,
+                (TermForm::Row(fields, tail), At::Named(label)) => {
                     fields.binary_search_by_key(&label, |&(own, _)| own).map_or(*tail, |found| fields[found].1)
                 }
-                (Form::Row(_, tail), _) => *tail,
-                _ => return Place { term, at: if self.varies[term] { at } else { At::Plain } },
+                (TermForm::Row(_, tail), _) => *tail,
+                _ => return TermAt { term, at: if self.varies[term] { at } else { At::Plain } },
             };
         }
     }
 
     /// The symbol of a constructed term.
-    pub(super) fn head(&self, place: Place) -> Option<SymbolId> {
-        if let Form::Apply(symbol, _) = self.forms[place.term] { Some(symbol) } else { None }
+    pub(super) fn head(&self, place: TermAt) -> Option<SymbolId> {
+        if let TermForm::Apply(symbol, _) = self.forms[place.term] { Some(symbol) } else { None }
     }
 
-    pub(super) fn is_enclosing(&self, place: Place) -> bool {
-        matches!(self.forms[place.term], Form::Variable { is_enclosing: true })
+    pub(super) fn is_enclosing(&self, place: TermAt) -> bool {
+        matches!(self.forms[place.term], TermForm::Variable { is_enclosing: true })
     }
 
-    pub(super) fn argument(&self, place: Place, slot: &Slot) -> Option<TermId> {
-        let Form::Apply(symbol, arguments) = &self.forms[place.term] else { return None };
+    pub(super) fn argument(&self, place: TermAt, slot: &Slot) -> Option<TermId> {
+        let TermForm::Apply(symbol, arguments) = &self.forms[place.term] else { return None };
         self.signature.position(*symbol, slot).map(|position| arguments[position])
     }
 
     /// The argument of a constructed term. `label` says where to read a row parameter.
-    pub(super) fn child(&self, place: Place, slot: &Slot, label: At) -> Option<Place> {
+    pub(super) fn child(&self, place: TermAt, slot: &Slot, label: At) -> Option<TermAt> {
         Some(self.place(self.argument(place, slot)?, if slot.sort == Sort::Row { label } else { place.at }))
     }
 
@@ -175,8 +176,8 @@ impl System {
     pub(super) fn spread(&self, mut term: TermId, spread: &mut Spread) {
         while self.varies[term] {
             term = match (&self.forms[term], &mut *spread) {
-                (Form::Link(next), _) => *next,
-                (Form::Row(fields, tail), Spread::Only(labels)) => {
+                (TermForm::Link(next), _) => *next,
+                (TermForm::Row(fields, tail), Spread::Only(labels)) => {
                     labels.extend(fields.iter().map(|&(label, _)| label));
                     *tail
                 }

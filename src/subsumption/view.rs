@@ -1,7 +1,7 @@
 //! What one world knows of one part of the unknown instance.
 
-use super::fact::{Rigid, Step};
-use super::system::{At, Place};
+use super::fact::{Projection, Rigid};
+use super::system::{At, TermAt};
 use super::world::{Assumption, Bounds, World, Worlds};
 use crate::limits::Limit;
 use crate::scheme::Polarity;
@@ -9,7 +9,7 @@ use crate::signature::SymbolId;
 
 /// The members at one point of a path, and their bounds.
 struct Level {
-    members: Vec<Place>,
+    members: Vec<TermAt>,
     bounds: Bounds,
 }
 
@@ -78,7 +78,7 @@ impl<'r> View<'r> {
 
     /// The part one step further, with a path of at most `memory` steps. A member is dropped if it has a generic
     /// label beyond `free`, since the member at `free` says the same.
-    pub(super) fn child(&self, worlds: &Worlds, step: Step, memory: usize, free: u8) -> Rigid {
+    pub(super) fn child(&self, worlds: &Worlds, step: Projection, memory: usize, free: u8) -> Rigid {
         let mut path = self.rigid.path.clone();
         path.push(step);
         let mut members = self.rigid.members.clone();

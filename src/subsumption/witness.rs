@@ -6,9 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::agenda::{Agenda, PathId};
-use super::fact::Side;
+use super::fact::Endpoint;
 use super::search::Failure;
-use super::system::{At, Form, Labels, Place};
+use super::system::{At, Labels, TermAt, TermForm};
 use super::world::{World, Worlds};
 use crate::index::Id;
 use crate::limits::Limit;
@@ -25,7 +25,7 @@ const STORED: usize = 8;
 
 /// The symbols to try at the input that failed. A type such as `int` reads better than `top`, and hides less.
 pub(super) fn symbols(signature: &Signature, agenda: &Agenda, failure: Failure) -> Vec<Option<SymbolId>> {
-    let (Side::Rigid(_), Some((small, large))) = (&agenda.records[failure.fact].fact.claim.lower, failure.symbols)
+    let (Endpoint::Rigid(_), Some((small, large))) = (&agenda.records[failure.fact].fact.claim.lower, failure.symbols)
     else {
         return vec![None];
     };
@@ -42,11 +42,12 @@ pub(super) fn instance(
     failure: Failure,
     symbol: Option<SymbolId>,
 ) -> Result<Option<Ground>, Limit> {
-    let root = worlds.system.push(Form::Variable { is_enclosing: false }, false);
+    let root = worlds.system.push(TermForm::Variable { is_enclosing: false }, false);
     let constraints = vec![(worlds.system.root, root)];
     let mut outline = Outline { worlds, agenda, root, parts: FxHashMap::default(), constraints };
     outline.at_least(symbol, agenda.records[failure.fact].cause.paths[0]);
-    let (mut seen, mut pending) = (FxHashSet::default(), vec![failure.fact]);
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![failure.fact];
     while let Some(fact) = pending.pop() {
         outline.worlds.meter.spend(1)?;
         let cause = agenda.records[fact].cause;
@@ -58,7 +59,8 @@ pub(super) fn instance(
     }
     let Outline { worlds, constraints, .. } = outline;
     let place = |term| worlds.system.place(term, At::Plain);
-    let (root, constraints) = (place(root), constraints.into_iter().map(|(lower, upper)| (place(lower), place(upper))));
+    let root = place(root);
+    let constraints = constraints.into_iter().map(|(lower, upper)| (place(lower), place(upper)));
     let constraints = constraints.collect();
     solution(worlds, (labels, kind), root, constraints)
 }
@@ -71,8 +73,8 @@ pub(super) fn least(worlds: &mut Worlds, names: (&Labels, KindId)) -> Result<Opt
 fn solution(
     worlds: &mut Worlds,
     (labels, kind): (&Labels, KindId),
-    root: Place,
-    constraints: Vec<(Place, Place)>,
+    root: TermAt,
+    constraints: Vec<(TermAt, TermAt)>,
 ) -> Result<Option<Ground>, Limit> {
     let world = worlds.with(constraints)?;
     if world.is_empty {
@@ -95,15 +97,17 @@ struct Outline<'o, 'm> {
 impl Outline<'_, '_> {
     /// The variable for what a path leads to.
     fn part(&mut self, path: Option<PathId>) -> TermId {
-        let (mut missing, mut next) = (Vec::new(), path);
+        let mut missing = Vec::new();
+        let mut next = path;
         while let Some(id) = next.filter(|id| !self.parts.contains_key(id)) {
             missing.push(id);
             next = self.agenda.paths[id].parent;
         }
         missing.into_iter().rfold(next.map_or(self.root, |id| self.parts[&id]), |parent, id| {
-            let (path, system) = (self.agenda.paths[id], &mut self.worlds.system);
-            let (part, is_input) =
-                (system.push(Form::Variable { is_enclosing: false }, false), path.through.1 == Polarity::Negative);
+            let path = self.agenda.paths[id];
+            let system = &mut self.worlds.system;
+            let part = system.push(TermForm::Variable { is_enclosing: false }, false);
+            let is_input = path.through.1 == Polarity::Negative;
             let term = system.extreme(path.through.0, is_input, Some((&path.step.slot, path.step.at, part)));
             self.constraints.push(if is_input { (term, parent) } else { (parent, term) });
             self.parts.insert(id, part);
@@ -126,9 +130,9 @@ struct Solved<'s, 'm> {
 }
 
 impl Closed for Solved<'_, '_> {
-    type Type = Place;
+    type Type = TermAt;
 
-    fn bounds(&mut self, types: &[Place], polarity: Polarity) -> Result<Vec<Place>, Limit> {
+    fn bounds(&mut self, types: &[TermAt], polarity: Polarity) -> Result<Vec<TermAt>, Limit> {
         let terms = self.worlds.bounds(&self.world, types, polarity)?.terms;
         let signature = &self.worlds.system.signature;
         let slots =
@@ -138,12 +142,13 @@ impl Closed for Solved<'_, '_> {
         Ok(terms)
     }
 
-    fn symbol(&self, term: Place) -> SymbolId {
+    fn symbol(&self, term: TermAt) -> SymbolId {
         self.worlds.system.head(term).expect("a bound is constructed")
     }
 
-    fn argument(&self, term: Place, position: usize) -> Family<Place> {
-        let (system, labels) = (&self.worlds.system, self.labels);
+    fn argument(&self, term: TermAt, position: usize) -> Family<TermAt> {
+        let system = &self.worlds.system;
+        let labels = self.labels;
         let slot = &system.signature.slots(self.symbol(term))[position];
         let name = |at| if let At::Named(label) = at { labels.get_index(label.index()) } else { None };
         let number = |label: &Label| labels.get_index_of(label).map(|number| At::Named(Id::new(number)));

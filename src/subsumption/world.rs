@@ -8,7 +8,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::system::{At, Place, Spread, System};
+use super::system::{At, Spread, System, TermAt};
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
 use crate::signature::terms::TermId;
@@ -24,7 +24,7 @@ const STORED: usize = 4;
 /// The symbol of a variable is at least this one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Assumption {
-    pub(super) variable: Place,
+    pub(super) variable: TermAt,
     pub(super) symbol: SymbolId,
 }
 
@@ -32,16 +32,16 @@ pub(super) struct Assumption {
 #[derive(Default)]
 struct Entry {
     /// All its constructed lower bounds.
-    lower: Vec<Place>,
+    lower: Vec<TermAt>,
     /// The variables and terms that are directly above it.
-    upper: Vec<Place>,
-    conditionals: Vec<(SymbolId, Place, Place)>,
+    upper: Vec<TermAt>,
+    conditionals: Vec<(SymbolId, TermAt, TermAt)>,
 }
 
 #[derive(Default)]
 pub(super) struct World {
-    entries: FxHashMap<Place, Entry>,
-    known: FxHashSet<(Place, Place)>,
+    entries: FxHashMap<TermAt, Entry>,
+    known: FxHashSet<(TermAt, TermAt)>,
     /// No solution meets the assumptions.
     pub(super) is_empty: bool,
 }
@@ -49,9 +49,9 @@ pub(super) struct World {
 /// The variables and the constructed terms that bound some places on one side, with those places themselves.
 #[derive(Default)]
 pub(super) struct Bounds {
-    pub(super) terms: Vec<Place>,
+    pub(super) terms: Vec<TermAt>,
     /// Variables below the places are left out.
-    pub(super) variables: Vec<Place>,
+    pub(super) variables: Vec<TermAt>,
     /// Whether a conditional bears on one of `variables`.
     pub(super) is_guarded: bool,
 }
@@ -70,7 +70,8 @@ impl<'m> Worlds<'m> {
     pub(super) fn new(system: System, named: usize, meter: &'m mut Meter) -> Result<Self, Limit> {
         let (base, assuming, least) = Default::default();
         let mut worlds = Self { system, meter, named, base, assuming, least };
-        let (mut world, mut pending) = (World::default(), Vec::new());
+        let mut world = World::default();
+        let mut pending = Vec::new();
         let system = &worlds.system;
         for constraint in &system.constraints {
             for at in system.spread_of(constraint).map_or(vec![At::Plain], |spread| spread.labels(named, &OTHERS)) {
@@ -97,7 +98,7 @@ impl<'m> Worlds<'m> {
         }
         let bound = |&Assumption { variable, symbol }: &Assumption| {
             let least = *self.least.entry(symbol).or_insert_with(|| self.system.extreme(symbol, true, None));
-            (Place { term: least, at: At::Plain }, variable)
+            (TermAt { term: least, at: At::Plain }, variable)
         };
         let pending = given.iter().map(bound).collect();
         let world = Rc::new(self.with(pending)?);
@@ -106,12 +107,13 @@ impl<'m> Worlds<'m> {
     }
 
     /// The world with these constraints more.
-    pub(super) fn with(&mut self, constraints: Vec<(Place, Place)>) -> Result<World, Limit> {
+    pub(super) fn with(&mut self, constraints: Vec<(TermAt, TermAt)>) -> Result<World, Limit> {
         self.close(World { is_empty: self.base.is_empty, ..World::default() }, constraints)
     }
 
-    fn close(&mut self, mut world: World, mut pending: Vec<(Place, Place)>) -> Result<World, Limit> {
-        let (system, signature) = (&self.system, &self.system.signature);
+    fn close(&mut self, mut world: World, mut pending: Vec<(TermAt, TermAt)>) -> Result<World, Limit> {
+        let system = &self.system;
+        let signature = &self.system.signature;
         while let Some((lower, upper)) = pending.pop().filter(|_| !world.is_empty) {
             self.meter.spend(STORED)?;
             let (small, large) = (system.head(lower), system.head(upper));
@@ -158,7 +160,7 @@ impl<'m> Worlds<'m> {
     }
 
     /// The labels at which the arguments of `terms` may differ. The last ones stand for all the others.
-    pub(super) fn labels(&self, terms: &[Place], slot: &Slot) -> Vec<At> {
+    pub(super) fn labels(&self, terms: &[TermAt], slot: &Slot) -> Vec<At> {
         if slot.sort == Sort::Plain {
             return vec![At::Plain];
         }
@@ -167,20 +169,20 @@ impl<'m> Worlds<'m> {
         spread.labels(self.named, &OTHERS)
     }
 
-    pub(super) fn spread(&self, terms: &[Place], slot: &Slot, spread: &mut Spread) {
+    pub(super) fn spread(&self, terms: &[TermAt], slot: &Slot, spread: &mut Spread) {
         let rows = terms.iter().filter_map(|&term| self.system.argument(term, slot));
         rows.for_each(|row| self.system.spread(row, spread));
     }
 
     /// What lies below `places` if `polarity` is positive, and else what lies above.
-    pub(super) fn bounds(&mut self, world: &World, places: &[Place], polarity: Polarity) -> Result<Bounds, Limit> {
+    pub(super) fn bounds(&mut self, world: &World, places: &[TermAt], polarity: Polarity) -> Result<Bounds, Limit> {
         if let [only] = *places
             && self.system.head(only).is_some()
         {
             return Ok(Bounds { terms: vec![only], ..Bounds::default() });
         }
         let mut bounds = Bounds::default();
-        let mut reached: IndexSet<Place, FxBuildHasher> = places.iter().copied().collect();
+        let mut reached: IndexSet<TermAt, FxBuildHasher> = places.iter().copied().collect();
         while let Some(&place) = reached.get_index(bounds.terms.len() + bounds.variables.len()) {
             if self.system.head(place).is_some() {
                 bounds.terms.push(place);
@@ -198,7 +200,7 @@ impl<'m> Worlds<'m> {
     }
 
     /// The join of the symbols of `terms` if `polarity` is positive, and else their meet.
-    pub(super) fn head(&self, terms: &[Place], kind: KindId, polarity: Polarity) -> SymbolId {
+    pub(super) fn head(&self, terms: &[TermAt], kind: KindId, polarity: Polarity) -> SymbolId {
         let signature = &self.system.signature;
         let (neutral, combine): (_, fn(&Signature, _, _) -> _) = match polarity {
             Polarity::Positive => (signature.bottom_of(kind), Signature::lub),
@@ -211,14 +213,14 @@ impl<'m> Worlds<'m> {
     }
 
     /// The arguments of `terms` at one slot and label, sorted.
-    pub(super) fn children(&self, terms: &[Place], slot: &Slot, at: At) -> Vec<Place> {
-        let mut children: Vec<Place> = terms.iter().filter_map(|&term| self.system.child(term, slot, at)).collect();
+    pub(super) fn children(&self, terms: &[TermAt], slot: &Slot, at: At) -> Vec<TermAt> {
+        let mut children: Vec<TermAt> = terms.iter().filter_map(|&term| self.system.child(term, slot, at)).collect();
         children.sort_unstable();
         children.dedup();
         children
     }
 }
 
-fn entries<'w>(base: &'w World, world: &'w World, variable: Place) -> impl Iterator<Item = &'w Entry> {
+fn entries<'w>(base: &'w World, world: &'w World, variable: TermAt) -> impl Iterator<Item = &'w Entry> {
     [base, world].into_iter().filter_map(move |layer| layer.entries.get(&variable))
 }

@@ -115,7 +115,8 @@ impl<'p> Comparison<'p> {
         let names = program.items().iter().flat_map(|item| program.defined(item));
         let mut rows: Vec<_> =
             names.map(|ident| Compared { name: &program[ident.name], outcomes: Vec::new() }).collect();
-        let (uses, mut times) = (uses(program), Vec::new());
+        let uses = uses(program);
+        let mut times = Vec::new();
         for &system in System::ALL {
             let start = HAS_CLOCK.then(Instant::now);
             rows.iter_mut()
@@ -151,14 +152,16 @@ impl<'p> Comparison<'p> {
 type Uses = (std::ops::Range<usize>, Vec<(usize, Span)>);
 
 fn uses(program: &Program<'_>) -> Vec<Uses> {
-    let (addresses, mut first) = (resolve(program), 0);
+    let addresses = resolve(program);
+    let mut first = 0;
     let uses = program.items().iter().map(|item| {
         let mut pending = match item.kind {
             ItemKind::Val(..) => Vec::new(),
             ItemKind::Let(binding) => vec![program[binding].value],
             ItemKind::LetRec(group) => program[group].iter().map(|binding| binding.value).collect(),
         };
-        let (defined, mut used) = (first..first + program.defined(item).count(), Vec::new());
+        let defined = first..first + program.defined(item).count();
+        let mut used = Vec::new();
         while let Some(expr) = pending.pop() {
             match addresses[expr] {
                 Address::Global(position) if (position as usize) < first => {

@@ -95,7 +95,7 @@ pub(super) enum Guard {
 
 /// A way into a type.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub(super) enum Selector {
     /// The argument of a function, or the first of a pair.
     First,
     Second,
@@ -119,7 +119,7 @@ pub(super) enum Event {
     /// A new place.
     New(Ty),
     /// The place of a part of a value. The elements of a list share the place of the list.
-    Part(Place, Step),
+    Part(Place, Selector),
     /// A new place, for a use of a definition at this type.
     Use {
         definition: Definition,

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::domain::Domain;
 use super::domains::{Backend, Flags, HenseSmolka, Remy, Sizes, Unflagged};
 use super::flagged::FieldFlags;
-use super::typing::{Form, Typing};
+use super::typing::{Typing, TypingData};
 use super::walk::Walk;
 use crate::lang::{Accepted, Checker, Diagnostic, Program};
 use crate::{Signature, Style};
@@ -113,7 +113,7 @@ pub(super) fn infer_in_style<'p>(
         System::Src => {
             let typing = move |accepted: Accepted| {
                 let tree = accepted.tree(style);
-                Typing(Form::Subtyping(tree.to_string(), tree.size()))
+                Typing(TypingData::Subtyping(tree.to_string(), tree.size()))
             };
             let checker = Checker::new(program, &Signature::standard())?;
             return Ok(Typings(Box::new(checker.map(move |(name, answer)| (name, answer.map(typing))))));

@@ -18,10 +18,10 @@ pub(super) enum Condition {
 
 /// What a system infers for a name. It displays on one line, in that system's notation.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Typing(pub(super) Form);
+pub struct Typing(pub(super) TypingData);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum TypingData {
     /// The text and the size of a scheme of SRC.
     Subtyping(String, usize),
     Unification(Unified),
@@ -40,8 +40,8 @@ impl Typing {
     /// records and fields. A clause or an equation is a constraint, and a flag that a clause mentions is a variable.
     pub fn size(&self) -> usize {
         let Unified { assumptions, pieces, variables, condition } = match &self.0 {
-            Form::Subtyping(_, size) => return *size,
-            Form::Unification(unified) => unified,
+            TypingData::Subtyping(_, size) => return *size,
+            TypingData::Unification(unified) => unified,
         };
         let pieces = assumptions.iter().flat_map(|(_, pieces)| pieces).chain(pieces);
         let symbols = pieces.filter(|piece| match piece {
@@ -62,8 +62,8 @@ impl Typing {
     /// Only [`System::HenseSmolka`](super::System::HenseSmolka) has any, for a lone expression.
     pub fn assumptions(&self) -> impl Iterator<Item = (&str, String)> {
         let assumptions = match &self.0 {
-            Form::Subtyping(..) => &[][..],
-            Form::Unification(unified) => &unified.assumptions,
+            TypingData::Subtyping(..) => &[][..],
+            TypingData::Unification(unified) => &unified.assumptions,
         };
         assumptions.iter().map(|(name, pieces)| (name.as_str(), Text { pieces, is_flagged: false }.to_string()))
     }
@@ -79,7 +79,7 @@ impl Typing {
     /// A flagged type with its formula projected onto the presence flags, which are those of Simon's paper.
     #[must_use]
     pub fn into_presence_only(mut self) -> Self {
-        if let Form::Unification(Unified { condition: Condition::Flags(flagged), .. }) = &mut self.0 {
+        if let TypingData::Unification(Unified { condition: Condition::Flags(flagged), .. }) = &mut self.0 {
             flagged.keep_presence();
         }
         self
@@ -100,7 +100,9 @@ impl Typing {
 
     fn flagged(&self) -> Option<(&[Piece], &Flagged)> {
         match &self.0 {
-            Form::Unification(Unified { pieces, condition: Condition::Flags(flagged), .. }) => Some((pieces, flagged)),
+            TypingData::Unification(Unified { pieces, condition: Condition::Flags(flagged), .. }) => {
+                Some((pieces, flagged))
+            }
             _ => None,
         }
     }
@@ -109,8 +111,8 @@ impl Typing {
 impl fmt::Display for Typing {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Form::Subtyping(text, _) => out.write_str(text),
-            Form::Unification(unified) => unified.fmt(out),
+            TypingData::Subtyping(text, _) => out.write_str(text),
+            TypingData::Unification(unified) => unified.fmt(out),
         }
     }
 }

@@ -68,7 +68,8 @@ impl<'a> Writer<'a> {
 
     /// The pieces of each of `count` types, which the root holds as nested pairs.
     pub(super) fn types(&mut self, count: usize) -> Result<Vec<Vec<Piece>>, Limit> {
-        let (mut types, mut rest) = (Vec::with_capacity(count), Ty::new(0));
+        let mut types = Vec::with_capacity(count);
+        let mut rest = Ty::new(0);
         for remaining in (0..count).rev() {
             let mut next = rest;
             if let (1.., Shape::Binary(_, first, second)) = (remaining, self.scheme.shape(rest)) {
@@ -95,7 +96,8 @@ impl<'a> Writer<'a> {
 
     fn write(&mut self, node: Ty) -> Result<(), Limit> {
         self.meter.spend(STEPS_PER_PIECE)?;
-        let (shape, state) = (self.scheme.shape(node), self.nodes[node]);
+        let shape = self.scheme.shape(node);
+        let state = self.nodes[node];
         let piece = match shape {
             Shape::Atom(atom) => Piece::Atom(atom),
             _ if shape.is_variable() || state.is_open || state.number.is_some() => Piece::Variable(self.number(node)),

@@ -111,7 +111,8 @@ impl Drawing<'_> {
                 format!("match {subject} with {} {first} -> {left} | {tag} {second} -> {right}", TAGS[0])
             }
             (7..11, _) => {
-                let (value, name) = (self.expression(Class::Record, inner), self.bind(Class::Record));
+                let value = self.expression(Class::Record, inner);
+                let name = self.bind(Class::Record);
                 let present =
                     if self.dice.chance(30) { format!("{name}.{label}") } else { self.expression(class, inner) };
                 let absent = self.expression(class, inner);

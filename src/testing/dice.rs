@@ -35,7 +35,8 @@ impl Dice for Gen {
 }
 
 const INDICES: [u8; 256] = {
-    let (mut indices, mut index) = ([0; 256], 0);
+    let mut indices = [0; 256];
+    let mut index = 0;
     while index < indices.len() {
         indices[index] = index as u8;
         index += 1;

@@ -39,7 +39,8 @@ pub(super) fn smaller(tree: &Tree) -> impl Iterator<Item = Tree> + use<> {
         found.push(edited(tree, |copy| copy.constraints[position].guard = None));
     }
     for (term, &data) in tree.terms.data.iter().rev() {
-        let (terms, kind) = (&tree.terms, tree.terms.kind(&tree.signature, term));
+        let terms = &tree.terms;
+        let kind = tree.terms.kind(&tree.signature, term);
         let parts: Vec<TermId> = match data {
             TermData::Var(_) => Vec::new(),
             TermData::Apply(_, run) if run.is_empty() => continue,

@@ -6,7 +6,7 @@ use super::dice::Dice;
 use super::schemes::LABELS;
 use crate::index::Id;
 use crate::model::reference::ReferenceSolver;
-use crate::model::reference::closure::{Closure, Fact, Form, Type};
+use crate::model::reference::closure::{Closure, Fact, Type, TypeData};
 use crate::model::{Family, Graph, Ground, Node, NodeId};
 use crate::signature::{Kind, KindId, Label, Signature, Slot, Sort, Symbol};
 
@@ -21,7 +21,8 @@ impl Arbitrary for Ground {
     }
 
     fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
-        let (graph, mut found) = (&self.graph, Vec::new());
+        let graph = &self.graph;
+        let mut found = Vec::new();
         for (id, node) in graph.nodes.iter() {
             let least = graph.signature.bottom_of(graph.signature.kind_of(node.symbol));
             let constant = node.arguments.iter().map(|family| Family::constant(family.rest)).collect();
@@ -93,7 +94,7 @@ pub fn member(dice: &mut Gen, scheme: &ReferenceSolver) -> Option<Ground> {
 
 /// Gives `variable` a lower bound that its upper bounds allow.
 fn raise(dice: &mut Gen, scheme: &ReferenceSolver, closure: &mut Closure, variable: Type) {
-    let (signature, Form::Variable(kind)) = (&scheme.closure.signature, &closure.forms[variable]) else { return };
+    let (signature, TypeData::Variable(kind)) = (&scheme.closure.signature, &closure.forms[variable]) else { return };
     let allows = |symbol: &Symbol, fact: &Fact| match *fact {
         Fact::Below(_, upper) => closure.head(upper).is_none_or(|head| signature.leq(symbol.id(), head)),
         Fact::When { .. } => true,
@@ -102,9 +103,9 @@ fn raise(dice: &mut Gen, scheme: &ReferenceSolver, closure: &mut Closure, variab
         symbols_of(signature, *kind).filter(|it| closure.facts_on(variable).iter().all(|fact| allows(it, fact)));
     let Some(symbol) = dice.pick(allowed.filter(|symbol| !signature.is_bottom(symbol.id()))) else { return };
     let argument =
-        |slot: &Slot| (0..scheme.width(slot.sort)).map(|_| closure.make(Form::Variable(slot.kind))).collect();
+        |slot: &Slot| (0..scheme.width(slot.sort)).map(|_| closure.make(TypeData::Variable(slot.kind))).collect();
     let arguments = symbol.slots().iter().map(argument).collect();
-    let bound = closure.make(Form::Term(symbol.id(), arguments));
+    let bound = closure.make(TypeData::Term(symbol.id(), arguments));
     closure.add(Fact::Below(bound, variable));
 }
 
@@ -117,7 +118,8 @@ pub fn mutant(dice: &mut Gen, ground: &Ground) -> Ground {
 
 /// Copies the nodes along a random path, so that other paths to them stay as they are.
 fn mutate(dice: &mut Gen, graph: &mut Graph, at: NodeId, depth: usize) -> NodeId {
-    let (signature, mut node) = (graph.signature.clone(), graph.nodes[at].clone());
+    let signature = graph.signature.clone();
+    let mut node = graph.nodes[at].clone();
     if !node.arguments.is_empty() && depth > 0 && dice.chance(88) {
         let position = dice.below(node.arguments.len());
         let family = &node.arguments[position];

@@ -15,15 +15,15 @@ use super::schemes::LABELS;
 
 /// A closed expression of the reference language, which may be ill-typed. It displays as its text.
 #[derive(Clone)]
-pub struct Expression(Form);
+pub struct Expression(Fragment);
 
 #[derive(Clone)]
-enum Form {
+enum Fragment {
     Name(usize),
     /// `let name = bound in body`
-    Let(usize, Box<[Form; 2]>),
+    Let(usize, Box<[Fragment; 2]>),
     /// A text with a `$` for each part.
-    Text(String, Vec<Form>),
+    Text(String, Vec<Fragment>),
 }
 
 /// Shrinking puts a part of an expression, or `()`, in its place, if every name stays bound.
@@ -34,7 +34,7 @@ impl Arbitrary for Expression {
     }
 
     fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
-        let smaller = |form: &Form| {
+        let smaller = |form: &Fragment| {
             let unit = (!form.parts().is_empty()).then(|| text("()", []));
             form.parts().iter().cloned().chain(unit).collect()
         };
@@ -45,7 +45,8 @@ impl Arbitrary for Expression {
 impl Expression {
     /// A function whose body is a `let`, and which has no annotation.
     pub(super) fn with_let(dice: &mut Gen) -> Self {
-        let (count, depth) = (dice.below(4), 1 + dice.below(2));
+        let count = dice.below(4);
+        let depth = 1 + dice.below(2);
         let scope = (1..=count).map(|name| (name, Aim::Any)).collect();
         let body = Writer { dice, scope, names: count, annotates: Annotates::Never }.binding(Aim::Any, depth);
         Self((1..=count).rfold(body, |body, name| text(format!("(fun x{name} -> $)"), [body])))
@@ -58,15 +59,15 @@ impl Expression {
 
     /// For each `let` whose name occurs, the expression with that definition put in place of the name.
     pub(super) fn inlinings(&self) -> Vec<Self> {
-        let inline = |form: &Form| match form {
-            Form::Let(name, parts) if parts[1].mentions(*name) => vec![parts[1].replacing(*name, &parts[0])],
+        let inline = |form: &Fragment| match form {
+            Fragment::Let(name, parts) if parts[1].mentions(*name) => vec![parts[1].replacing(*name, &parts[0])],
             _ => Vec::new(),
         };
         self.0.rewrites(&inline).into_iter().map(Self).collect()
     }
 }
 
-impl Form {
+impl Fragment {
     fn parts(&self) -> &[Self] {
         match self {
             Self::Name(_) => &[],
@@ -122,7 +123,7 @@ impl Form {
     }
 }
 
-impl fmt::Display for Form {
+impl fmt::Display for Fragment {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Name(name) => write!(formatter, "x{name}"),
@@ -147,8 +148,8 @@ impl fmt::Debug for Expression {
     }
 }
 
-fn text(text: impl Into<String>, parts: impl IntoIterator<Item = Form>) -> Form {
-    Form::Text(text.into(), parts.into_iter().collect())
+fn text(text: impl Into<String>, parts: impl IntoIterator<Item = Fragment>) -> Fragment {
+    Fragment::Text(text.into(), parts.into_iter().collect())
 }
 
 /// The shape that an expression is meant to have.
@@ -200,7 +201,7 @@ impl Writer<'_> {
         self.names
     }
 
-    fn under(&mut self, names: &[(usize, Aim)], aim: Aim, depth: usize) -> Form {
+    fn under(&mut self, names: &[(usize, Aim)], aim: Aim, depth: usize) -> Fragment {
         self.scope.extend(names);
         let form = self.form(aim, depth);
         self.scope.truncate(self.scope.len() - names.len());
@@ -211,7 +212,7 @@ impl Writer<'_> {
         LABELS[self.dice.one_of(&[0, 0, 0, 1, 1, 2])]
     }
 
-    fn form(&mut self, aim: Aim, depth: usize) -> Form {
+    fn form(&mut self, aim: Aim, depth: usize) -> Fragment {
         if self.annotates == Annotates::Often && depth > 0 && self.dice.chance(25) {
             return self.annotated(aim, depth - 1);
         }
@@ -219,19 +220,19 @@ impl Writer<'_> {
         let fits = |own: Aim| aim == own || aim == Aim::Any || own == Aim::Any;
         let name = self.dice.pick(self.scope.iter().filter(|&&(_, own)| fits(own)));
         match (self.dice.below(100), name) {
-            (0..22, Some(&(name, _))) => Form::Name(name),
-            (22..85, Some(&(name, _))) if depth == 0 => Form::Name(name),
+            (0..22, Some(&(name, _))) => Fragment::Name(name),
+            (22..85, Some(&(name, _))) if depth == 0 => Fragment::Name(name),
             (22..70, _) if depth > 0 => self.elimination(aim, depth - 1),
             _ => self.introduction(aim, depth.saturating_sub(1), depth == 0),
         }
     }
 
     /// A text whose parts have these aims.
-    fn fill<const N: usize>(&mut self, template: impl Into<String>, aims: [Aim; N], depth: usize) -> Form {
+    fn fill<const N: usize>(&mut self, template: impl Into<String>, aims: [Aim; N], depth: usize) -> Fragment {
         text(template, aims.map(|aim| self.form(aim, depth)))
     }
 
-    fn introduction(&mut self, aim: Aim, depth: usize, is_leaf: bool) -> Form {
+    fn introduction(&mut self, aim: Aim, depth: usize, is_leaf: bool) -> Fragment {
         let label = self.label();
         match (aim, if is_leaf { 0 } else { 1 + self.dice.below(7) }) {
             (Aim::Any, _) => {
@@ -263,18 +264,21 @@ impl Writer<'_> {
         }
     }
 
-    fn function(&mut self, from: Aim, to: Aim, depth: usize) -> Form {
+    fn function(&mut self, from: Aim, to: Aim, depth: usize) -> Fragment {
         let name = self.name();
         text(format!("(fun x{name} -> $)"), [self.under(&[(name, from)], to, depth)])
     }
 
-    fn binding(&mut self, aim: Aim, depth: usize) -> Form {
-        let (name, shape) = (self.name(), if self.dice.chance(50) { Aim::Function } else { self.dice.one_of(&SHAPES) });
-        Form::Let(name, Box::new([self.form(shape, depth), self.under(&[(name, shape)], aim, depth)]))
+    fn binding(&mut self, aim: Aim, depth: usize) -> Fragment {
+        let name = self.name();
+        let shape = if self.dice.chance(50) { Aim::Function } else { self.dice.one_of(&SHAPES) };
+        Fragment::Let(name, Box::new([self.form(shape, depth), self.under(&[(name, shape)], aim, depth)]))
     }
 
-    fn elimination(&mut self, aim: Aim, depth: usize) -> Form {
-        let (label, first, second) = (self.label(), self.name(), self.name());
+    fn elimination(&mut self, aim: Aim, depth: usize) -> Fragment {
+        let label = self.label();
+        let first = self.name();
+        let second = self.name();
         match self.dice.below(if self.annotates == Annotates::Never { 24 } else { 27 }) {
             0..4 => self.binding(aim, depth),
             4..8 => self.fill("($ $)", [Aim::Function, Aim::Any], depth),
@@ -322,12 +326,14 @@ impl Writer<'_> {
         }
     }
 
-    fn matching(&mut self, aim: Aim, depth: usize) -> Form {
-        let (mut template, mut parts) = (String::from("(match $ with"), vec![self.form(Aim::Variant, depth)]);
+    fn matching(&mut self, aim: Aim, depth: usize) -> Fragment {
+        let mut template = String::from("(match $ with");
+        let mut parts = vec![self.form(Aim::Variant, depth)];
         let tags = LABELS.into_iter().filter(|_| self.dice.chance(60)).map(Some).collect::<Vec<_>>();
         let default = (tags.is_empty() || self.dice.chance(35)).then_some(None);
         for (position, tag) in tags.into_iter().chain(default).enumerate() {
-            let (name, bar) = (self.name(), if position == 0 { "" } else { " |" });
+            let name = self.name();
+            let bar = if position == 0 { "" } else { " |" };
             template += &format!("{bar} {}x{name} -> $", tag.map(|tag| format!("`{tag} ")).unwrap_or_default());
             parts.push(self.under(&[(name, tag.map_or(Aim::Variant, |_| Aim::Any))], aim, depth));
         }

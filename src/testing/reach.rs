@@ -7,7 +7,7 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use super::ReferenceSolver;
-use crate::model::reference::closure::{Fact, Form, Type};
+use crate::model::reference::closure::{Fact, Type, TypeData};
 
 /// Something that a case may reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -121,9 +121,10 @@ pub(super) fn events_of(reference: &ReferenceSolver) -> Vec<Event> {
 
 /// Whether there is a cycle that leads from terms to their arguments, and from variables to their constructed bounds.
 fn is_recursive(reference: &ReferenceSolver) -> bool {
-    let (closure, mut graph) = (&reference.closure, DiGraphMap::<Type, ()>::new());
+    let closure = &reference.closure;
+    let mut graph = DiGraphMap::<Type, ()>::new();
     for (own, form) in closure.forms.iter() {
-        if let Form::Term(_, arguments) = form {
+        if let TypeData::Term(_, arguments) = form {
             graph.extend(arguments.iter().flatten().map(|&argument| (own, argument)));
         }
         for &fact in closure.facts_on(own) {

@@ -103,7 +103,8 @@ pub(super) fn describe(signature: &Signature) -> String {
             format!(" ({}: {:?} {:?} {})", it.name(), it.variance(), it.sort(), it.kind().unwrap_or_default())
         };
         let uppers = inner(signature).filter(|&upper| upper != symbol && signature.is_below(symbol, upper));
-        let (parameters, uppers) = (symbol.parameters().iter().map(parameter), uppers.map(|it| format!(" < {it}")));
+        let parameters = symbol.parameters().iter().map(parameter);
+        let uppers = uppers.map(|it| format!(" < {it}"));
         format!("\n  {symbol} :: {}{}", symbol.kind(), parameters.chain(uppers).collect::<String>())
     };
     let added: String = inner(signature).filter(|symbol| symbol.id().index() >= known).map(symbol).collect();

@@ -27,6 +27,7 @@ mod limits;
 #[cfg(feature = "testing")]
 mod model;
 mod modules;
+mod normal_form;
 mod passes;
 #[cfg(feature = "systems")]
 mod patterns;

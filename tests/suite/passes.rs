@@ -80,8 +80,8 @@ fn a_label_that_says_what_the_tail_says_is_folded() {
     assert_eq!(simplified("{a: 'f; 'r} -> {b: 'f; Abs} -> {a: 'f; 'r}"), "{a: 'a; 'b} -> {b: 'a} -> {a: 'a; 'b}");
     let conditional = "{'a} -> {'b} -> {'c} where Abs <= 'a ? 'b <= 'c";
     assert_eq!(simplified(&format!("{conditional} and 'a <= (x: Any; 'd)")), conditional);
-    let blanket = "{all 'a} -> {'b} -> {'c} where Abs <= all 'a ? 'b <= 'c";
-    assert_eq!(simplified(&format!("{blanket} and 'b <= (x: Any; 'd)")), blanket);
+    let at_all_labels = "{all 'a} -> {'b} -> {'c} where Abs <= all 'a ? 'b <= 'c";
+    assert_eq!(simplified(&format!("{at_all_labels} and 'b <= (x: Any; 'd)")), at_all_labels);
 }
 
 #[test]

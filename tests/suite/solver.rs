@@ -101,7 +101,7 @@ fn mistakes_are_errors() {
         misuse(solver.simplify(&[])),
     ];
     let expected = [
-        "`lisp` is not a symbol of this signature; for an alias, use `Solver::instantiate_tree`",
+        "`lisp` is not a symbol of this signature",
         "several kinds have a symbol `Pre`; give the kind too, as in `(\"K\", \"Pre\")`",
         "wrong number of arguments: `->` takes 2, not 1",
         "the signature has no kind `Q`",

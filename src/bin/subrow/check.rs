@@ -70,7 +70,8 @@ impl Printer<'_> {
         let stages = stages.iter().map(|(pass, tree)| (*pass, tree));
         let Some((_, result)) = stages.clone().next_back() else { return Ok(()) };
         let trace = stages.filter(|_| self.options.trace);
-        let (lone, charset) = (self.options.input.is_lone(), self.common.charset());
+        let lone = self.options.input.is_lone();
+        let charset = self.common.charset();
         let one_line = |tree: &Tree| {
             let mut text = String::new();
             tree.write_text(&mut text, usize::MAX, charset);

@@ -23,7 +23,8 @@ fn check_options(common: &Common, what: &str) -> Result<(), Failure> {
 }
 
 pub fn infer(options: &Infer, common: &Common, report: &mut Report) -> Result<(), Failure> {
-    let (input, what) = (&options.passes.input, format!("`--system {}`", options.system));
+    let input = &options.passes.input;
+    let what = format!("`--system {}`", options.system);
     check_options(common, &what)?;
     let Simplify { brief, elide, widen, .. } = &options.passes;
     if *brief || elide.is_some() || widen.policy() != Widening::Never {

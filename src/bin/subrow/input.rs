@@ -13,7 +13,8 @@ use crate::report::Failure;
 
 /// Decodes a file, without reading further than the limit on input.
 fn read(path: &Path, common: &Common) -> Result<Source, Failure> {
-    let (limits, mut bytes) = (common.limits(), Vec::new());
+    let limits = common.limits();
+    let mut bytes = Vec::new();
     let most = limits.input_bytes() as u64 + 1;
     let (name, read) = match path.to_string_lossy() {
         name if name == "-" => ("<stdin>".into(), io::stdin().take(most).read_to_end(&mut bytes)),

@@ -62,7 +62,9 @@ impl<'p> Machine<'p> {
     }
 
     pub(super) fn define(&mut self, item: &Item, fuel: u64) -> Result<Vec<Value>, (Stop, Span)> {
-        let (program, first, extent) = (self.program, self.globals.len(), self.heap.extent());
+        let program = self.program;
+        let first = self.globals.len();
+        let extent = self.heap.extent();
         self.declare(item);
         self.fuel = fuel;
         let bindings = match item.kind {
@@ -126,7 +128,8 @@ impl<'p> Machine<'p> {
 
     /// The next operand that a node needs before it can act.
     fn operand(&self, frame: Frame) -> Option<ExprId> {
-        let (program, done) = (self.program, frame.done as usize);
+        let program = self.program;
+        let done = frame.done as usize;
         match program[frame.expr] {
             Expr::Binary { operator: operator @ (Operator::And | Operator::Or), .. }
                 if done == 1

@@ -66,7 +66,8 @@ impl<'p> Evaluator<'p> {
 
     /// An evaluator at the first item.
     pub fn new(program: &'p Program<'p>) -> Self {
-        let (machine, items) = (Machine::new(program), program.items().iter());
+        let machine = Machine::new(program);
+        let items = program.items().iter();
         Self { program, machine, fuel: Self::DEFAULT_FUEL, items, ready: VecDeque::new() }
     }
 
@@ -122,7 +123,8 @@ impl<'p> Iterator for Evaluator<'p> {
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.is_empty() {
-            let (program, item) = (self.program, self.items.as_slice().first()?);
+            let program = self.program;
+            let item = self.items.as_slice().first()?;
             let names = program.defined(item);
             let values = if let Some(flaw) = &item.flaw {
                 self.machine.declare(self.items.next()?);

@@ -75,7 +75,9 @@ impl Machine<'_> {
             }
             Operator::Cons => return Err(right.is_not("a list")),
             Operator::Append => {
-                let (left, right, start) = (left.bits()?, right.bits()?, self.heap.bits.len());
+                let left = left.bits()?;
+                let right = right.bits()?;
+                let start = self.heap.bits.len();
                 self.spend(left.len() + right.len())?;
                 self.heap.bits.extend_from_within(left.range());
                 self.heap.bits.extend_from_within(right.range());
@@ -130,10 +132,13 @@ impl Machine<'_> {
 
     /// Orders by shape, then lexicographically. Records go by their sorted labels, then by their values.
     fn compare(&mut self, left: Value, right: Value) -> Result<Ordering, Stop> {
-        let (program, mut later, mut next) = (self.program, Vec::new(), Some((left, right)));
+        let program = self.program;
+        let mut later = Vec::new();
+        let mut next = Some((left, right));
         let text = |name: Name| &program[name];
         while let Some((left, right)) = next {
-            let (heap, mut cost) = (&self.heap, 1);
+            let heap = &self.heap;
+            let mut cost = 1;
             let order = match (left, right) {
                 (Value::Bool(left), Value::Bool(right)) => left.cmp(&right),
                 (Value::Int(left), Value::Int(right)) => left.cmp(&right),

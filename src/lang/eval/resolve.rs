@@ -88,7 +88,9 @@ impl Resolver<'_> {
     /// Adds the tasks of one node, in the order in which they run.
     fn visit(&mut self, expr: ExprId) {
         use Task::{Bind, Destructure, Leave, Visit};
-        let (program, tasks, depth) = (self.program, &mut self.tasks, self.shadowed.len());
+        let program = self.program;
+        let tasks = &mut self.tasks;
+        let depth = self.shadowed.len();
         match program[expr] {
             Expr::Var(name) => self.addresses[expr] = self.scope[name],
             Expr::Fun(pattern, body) => tasks.extend([Destructure(pattern), Visit(body), Leave(depth)]),

@@ -36,7 +36,8 @@ fn quoted(text: &str) -> String {
 
 pub(super) fn show(program: &Program<'_>, heap: &Heap, value: Value) -> String {
     use Piece::{Label, Second, Tail, Text};
-    let (mut out, mut pieces) = (String::new(), vec![Piece::Value(value)]);
+    let mut out = String::new();
+    let mut pieces = vec![Piece::Value(value)];
     while let Some(piece) = pieces.pop() {
         if out.len() > LONGEST {
             return out + "...";
@@ -72,7 +73,8 @@ pub(super) fn show(program: &Program<'_>, heap: &Heap, value: Value) -> String {
                     pieces.extend([Text("("), Piece::Value(heap.cells[cell].0), Second(heap.cells[cell].1)]);
                 }
                 Value::Tag(tag, payload) => {
-                    let (tag, payload) = (&program[tag], heap.cells[payload].0);
+                    let tag = &program[tag];
+                    let payload = heap.cells[payload].0;
                     let capital = is_identifier(tag) && tag.starts_with(char::is_uppercase);
                     pieces.extend([Text(if capital { "" } else { "`" }), Label(tag)]);
                     match payload {

@@ -126,7 +126,8 @@ impl<'p> Checker<'p> {
     /// # Errors
     /// The first syntax error in the text of a scheme.
     pub fn new(program: &'p Program<'p>, signature: &Signature) -> Result<Self, Diagnostic> {
-        let (inference, items) = (Inference::new(program, signature)?, program.items().iter());
+        let inference = Inference::new(program, signature)?;
+        let items = program.items().iter();
         Ok(Self {
             inference,
             items,

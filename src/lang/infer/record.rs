@@ -24,7 +24,8 @@ impl<'p> Inference<'p> {
     }
 
     pub(super) fn record(&mut self, span: Span, fields: &[Field]) -> Typed<Ty> {
-        let (base, value) = (self.fields.len(), Role::Value.at(span));
+        let base = self.fields.len();
+        let value = Role::Value.at(span);
         self.push_present(fields)?;
         let absent = self.term(Word::Absent, &[], value)?;
         self.row_term(Word::Record, base, absent, value)
@@ -89,7 +90,10 @@ impl<'p> Inference<'p> {
 
     /// A nest of updates around `old` is `old <= {l1: Any; …; 'r}`, and has the type `{l1: …; …; 'r}`.
     pub(super) fn updates(&mut self, whole: ExprId) -> Typed<Ty> {
-        let (program, outermost, base, mut old) = (self.program, self.chain.len(), self.fields.len(), whole);
+        let program = self.program;
+        let outermost = self.chain.len();
+        let base = self.fields.len();
+        let mut old = whole;
         let mut span = program.span(whole);
         while let Some((inner, ..)) = self.as_update(old) {
             self.chain.push(old);
@@ -111,7 +115,8 @@ impl<'p> Inference<'p> {
         changed.sort_by_key(|field| field.0);
         changed.dedup_by_key(|field| field.0);
 
-        let (origin, others) = (Role::Update.at(span), self.variable_beside(Word::Absent, Sort::Row, span)?);
+        let origin = Role::Update.at(span);
+        let others = self.variable_beside(Word::Absent, Sort::Row, span)?;
         let any = self.term(Word::AnyField, &[], origin)?;
         self.fields.extend(changed.iter().map(|&(label, _)| (label, any)));
         let demand = self.row_term(Word::Record, base, others, origin)?;

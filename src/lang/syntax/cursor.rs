@@ -224,7 +224,8 @@ impl<'s> Parser<'s> {
 
     #[cold]
     pub(super) fn unexpected(&self, wanted: &str) -> Box<Diagnostic> {
-        let (text, expected) = (self.text(self.span), format!("expected {wanted}"));
+        let text = self.text(self.span);
+        let expected = format!("expected {wanted}");
         match self.token {
             Token::OpenComment => self.error_at(self.span, "this comment is never closed", "no `*)` goes with this"),
             Token::OpenString => self.error_at(self.span, "this string is never closed", "no quote goes with this"),

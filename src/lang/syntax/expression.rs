@@ -310,7 +310,8 @@ impl Parser<'_> {
     }
 
     fn list(&mut self) -> Parsed<Expr> {
-        let (opener, base) = (self.open()?, self.elements.len());
+        let opener = self.open()?;
+        let base = self.elements.len();
         if self.token != Token::CloseBracket {
             self.separated(Token::CloseBracket, |parser| {
                 parser.expression().map(|element| parser.elements.push(element))

@@ -13,7 +13,7 @@ use crate::signature::{KindId, Signature, SymbolId};
 id!(pub(crate) Type);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Form {
+pub(crate) enum TypeData {
     Variable(KindId),
     /// For each slot, its one argument, or its argument at each label.
     Term(SymbolId, Rc<[Vec<Type>]>),
@@ -34,7 +34,7 @@ pub(crate) enum Fact {
 #[derive(Clone, Debug)]
 pub(crate) struct Closure {
     pub(crate) signature: Signature,
-    pub(crate) forms: Arena<Type, Form>,
+    pub(crate) forms: Arena<Type, TypeData>,
     facts: IndexSet<Fact, FxBuildHasher>,
     /// The facts that the rules have seen, under each variable that they bear on. The others are at the end of `facts`.
     seen: Arena<Type, Vec<Fact>>,
@@ -49,7 +49,7 @@ impl Closure {
         Self { signature: signature.clone(), forms, facts, seen, next: 0, has_fired: false, has_clashed: false }
     }
 
-    pub(crate) fn make(&mut self, form: Form) -> Type {
+    pub(crate) fn make(&mut self, form: TypeData) -> Type {
         self.seen.push(Vec::new());
         self.forms.push(form)
     }
@@ -59,7 +59,7 @@ impl Closure {
     }
 
     pub(crate) fn head(&self, of: Type) -> Option<SymbolId> {
-        if let Form::Term(symbol, _) = self.forms[of] { Some(symbol) } else { None }
+        if let TypeData::Term(symbol, _) = self.forms[of] { Some(symbol) } else { None }
     }
 
     /// The constraints on a variable, once closed.
@@ -111,7 +111,8 @@ impl Closure {
 
     /// Def. 18, on two constructed terms.
     fn decompose(&mut self, lower: Type, upper: Type) {
-        let (Form::Term(small, ours), Form::Term(large, theirs)) = (&self.forms[lower], &self.forms[upper]) else {
+        let (TypeData::Term(small, ours), TypeData::Term(large, theirs)) = (&self.forms[lower], &self.forms[upper])
+        else {
             return;
         };
         self.has_clashed |= !self.signature.leq(*small, *large);

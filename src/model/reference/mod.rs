@@ -16,7 +16,7 @@ use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{KindId, Label, Slot, Sort, SymbolId};
 use crate::solver::fitting::larger;
 use crate::stack::deeper;
-use closure::{Closure, Fact, Form, Type};
+use closure::{Closure, Fact, Type, TypeData};
 
 /// Labels that nothing names. With two, a constraint that relates different labels differs from one that does not.
 const SPARE_LABELS: usize = 2;
@@ -60,10 +60,11 @@ impl ReferenceSolver {
         labels.extend(tree.terms.fields.iter().map(|(label, _)| label.clone()));
         labels.sort_unstable();
         labels.dedup();
-        let (width, mut closure) = (labels.len() + SPARE_LABELS, Closure::new(&tree.signature));
+        let width = labels.len() + SPARE_LABELS;
+        let mut closure = Closure::new(&tree.signature);
         let variables = tree.terms.vars.values().iter().map(|var| {
             let copies = if var.sort == Sort::Row { width } else { 1 };
-            (0..copies).map(|_| closure.make(Form::Variable(var.kind))).collect()
+            (0..copies).map(|_| closure.make(TypeData::Variable(var.kind))).collect()
         });
         let variables = variables.collect();
         let (known, shared) = Default::default();
@@ -106,7 +107,7 @@ impl ReferenceSolver {
                 (0..self.width(slot.sort)).map(|at| Type::new(first + family.at(self.labels.get(at)).index())).collect()
             };
             let arguments = ground.signature().slots(node.symbol).iter().zip(&node.arguments).map(argument);
-            closure.make(Form::Term(node.symbol, arguments.collect()));
+            closure.make(TypeData::Term(node.symbol, arguments.collect()));
         }
         closure.add(Fact::Below(self.root, Type::new(first + ground.root.index())));
         self.tree.root().kind() == ground.kind() && closure.close()
@@ -175,7 +176,7 @@ impl Closed for Solved<'_> {
     }
 
     fn argument(&self, term: Type, position: usize) -> Family<Type> {
-        let Form::Term(_, arguments) = &self.closure.forms[term] else { unreachable!("a bound is constructed") };
+        let TypeData::Term(_, arguments) = &self.closure.forms[term] else { unreachable!("a bound is constructed") };
         family(self.labels, &arguments[position])
     }
 }
@@ -193,7 +194,7 @@ struct Expansion<'r> {
 
 #[derive(PartialEq, Eq, Hash)]
 enum Made {
-    Term(Form),
+    Term(TypeData),
     Bound(Vec<Type>, Polarity),
 }
 
@@ -223,7 +224,8 @@ impl Expansion<'_> {
         if let Some(&known) = self.known.get(&(term, at)) {
             return known;
         }
-        let (signature, terms) = (&self.tree.signature, &self.tree.terms);
+        let signature = &self.tree.signature;
+        let terms = &self.tree.terms;
         let made = deeper(|| match terms.data[term] {
             TermData::Var(var) | TermData::Named(_, var) => {
                 *self.variables[var].get(at).unwrap_or(&self.variables[var][0])
@@ -235,7 +237,7 @@ impl Expansion<'_> {
                     Sort::Row => (0..self.labels.len() + SPARE_LABELS).map(|at| self.term(argument, at)).collect(),
                 };
                 let arguments = signature.slots(symbol).iter().zip(arguments.of(&terms.lists)).map(argument);
-                let form = Form::Term(symbol, arguments.collect());
+                let form = TypeData::Term(symbol, arguments.collect());
                 *self.shared.entry(Made::Term(form.clone())).or_insert_with(|| self.closure.make(form))
             }
             TermData::Row(fields, tail) => {
@@ -254,7 +256,7 @@ impl Expansion<'_> {
 
     /// A variable above all `members` if `polarity` is positive, and else below them.
     fn bound(&mut self, members: &[TermId], at: usize, polarity: Polarity) -> Type {
-        let form = Form::Variable(self.tree.terms.kind(&self.tree.signature, members[0]));
+        let form = TypeData::Variable(self.tree.terms.kind(&self.tree.signature, members[0]));
         let members: Vec<Type> = members.iter().map(|&member| self.term(member, at)).collect();
         let made = Made::Bound(members.clone(), polarity);
         let bound = *self.shared.entry(made).or_insert_with(|| self.closure.make(form));

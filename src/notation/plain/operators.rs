@@ -207,7 +207,8 @@ impl<'t> Matcher<'_, 't> {
     }
 
     fn fits(&self, found: &mut Embedding, wanted: TermId, given: TermId) -> bool {
-        let (pattern, terms) = (&self.pattern.operator.alias.terms, &self.plan.tree.terms);
+        let pattern = &self.pattern.operator.alias.terms;
+        let terms = &self.plan.tree.terms;
         let wanted = self.bare(wanted);
         let given = self.plan.visible(given);
         let has_same_head = match (pattern.data[wanted], terms.data[given]) {

@@ -262,7 +262,8 @@ impl<'a> Draft<'a> {
 
     /// Applies the symbol, alias or operator `name`, which stands `at`.
     pub(super) fn apply(&mut self, name: &str, at: Span, arguments: &[Argument], span: Span) -> TermId {
-        let (symbol, alias) = (self.signature.symbol(name), self.alias_or_operator(name));
+        let symbol = self.signature.symbol(name);
+        let alias = self.alias_or_operator(name);
         let arity = symbol.map(|symbol| symbol.parameters().len()).or(alias.map(|alias| alias.parameters.len()));
         let Some(arity) = arity else { return self.unbound(name, at) };
         let misuse = |message| ParseError::new(ParseErrorKind::Kind, span, message);

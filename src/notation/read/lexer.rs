@@ -148,7 +148,9 @@ pub(super) fn tokens(
     if text.len() > limits.input_bytes() {
         return Err(ParseError::limit(Limit::Input(limits.input_bytes()), Span::default()));
     }
-    let (mut tokens, mut depth, mut end) = (Vec::new(), 0_usize, 0);
+    let mut tokens = Vec::new();
+    let mut depth = 0_usize;
+    let mut end = 0;
     let are_operator =
         notation == Notation::Plain && signature.syntax().operators.keys().any(|name| name.contains("//"));
     let mut lexer = Token::lexer_with_extras(text, Slashes { are_operator });

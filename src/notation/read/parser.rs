@@ -422,9 +422,12 @@ impl<'a> Parser<'a> {
         if self.is_plain() {
             return deeper(|| self.entries());
         }
-        let (start, mut fields, mut open) = (self.span(), Vec::new(), true);
+        let start = self.span();
+        let mut fields = Vec::new();
+        let mut open = true;
         while open && self.ahead(1) == Token::Colon {
-            let (label, span) = (self.label()?, self.span());
+            let label = self.label()?;
+            let span = self.span();
             self.at += 2;
             fields.push((label, self.term()?, span));
             open = self.eat(Token::Semicolon);

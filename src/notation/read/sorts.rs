@@ -97,7 +97,8 @@ impl Sorts<'_> {
 
     /// Two terms of one class must be a row and plain. A variable of the class inside the row is what links them.
     fn mismatch(&self, row: TermId, plain: TermId) -> ParseError {
-        let (terms, spans) = (&self.tree.terms, &self.tree.spans);
+        let terms = &self.tree.terms;
+        let spans = &self.tree.spans;
         let is_inside = |term: TermId| spans[row].to(spans[term]) == spans[row] && self.class(term) == self.class(row);
         let variable = terms.data.iter().find_map(|(term, data)| match data {
             TermData::Var(var) if is_inside(term) => Some((term, &terms.vars[*var].name)),
@@ -116,7 +117,8 @@ impl Sorts<'_> {
     }
 
     fn gather_demands(&mut self, tentative: &FxHashSet<TermId>) -> Result<(), ParseError> {
-        let (signature, terms) = (&self.tree.signature, &self.tree.terms);
+        let signature = &self.tree.signature;
+        let terms = &self.tree.terms;
         for (term, &data) in terms.data.iter() {
             match data {
                 TermData::Apply(symbol, arguments) if !signature.symbol_at(symbol).lifts() => {

@@ -53,7 +53,9 @@ struct Matching<'a> {
 impl Matching<'_> {
     /// Equal subterms are one node, so a recursive body fits if its variable meets the subterm that it names again.
     fn fits(&mut self, term: TermId, subterm: SubtermId) -> bool {
-        let (terms, data, children) = (&self.alias.terms, self.subterms.all[subterm], self.subterms.children(subterm));
+        let terms = &self.alias.terms;
+        let data = self.subterms.all[subterm];
+        let children = self.subterms.children(subterm);
         let mut bind = |var: VarId| {
             (self.is_lifted || terms.vars[var].sort >= data.sort) && *self.bound[var].get_or_insert(subterm) == subterm
         };
@@ -75,7 +77,8 @@ impl Matching<'_> {
                     _ => &[],
                 };
                 let rest = children.last().copied().filter(|_| !listed.is_empty()).unwrap_or(subterm);
-                let (fields, mut used) = (fields.of(&terms.fields), 0);
+                let fields = fields.of(&terms.fields);
+                let mut used = 0;
                 // A field that the scheme leaves to a uniform tail may be spelt out in the alias.
                 let fits = fields.iter().all(|(label, term)| {
                     match listed.binary_search_by(|it| self.labels[it.0.index()].cmp(label)) {

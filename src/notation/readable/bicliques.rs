@@ -206,7 +206,8 @@ impl Small {
 
     /// The size of the output, up to a constant.
     fn cost(&self, cover: &[Biclique]) -> usize {
-        let (mut cost, mut taken) = (cover.len(), vec![false; cover.len()]);
+        let mut cost = cover.len();
+        let mut taken = vec![false; cover.len()];
         for (side, members) in self.sides.iter().enumerate() {
             for (bit, member) in members.iter().enumerate() {
                 let parts = cover.iter().filter(|it| it[side] >> bit & 1 == 1).count();

@@ -27,7 +27,8 @@ type Line = (Option<(SymbolId, SubtermId)>, SubtermId, SubtermId);
 impl Plan<'_> {
     /// The constraints that `variable` carries.
     fn lines(&self, variable: VariableId, lines: &mut Vec<Line>) {
-        let (data, own) = (self.variables.all[variable], Subterms::of_variable(variable));
+        let data = self.variables.all[variable];
+        let own = Subterms::of_variable(variable);
         let oriented = |state: StateId, part| match self.graph.states[state].polarity {
             Polarity::Positive => (None, part, own),
             Polarity::Negative => (None, own, part),
@@ -154,10 +155,12 @@ struct Emitter<'a> {
 
 impl Emitter<'_> {
     fn constraints(&mut self, whole: bool, lines: &mut Vec<Line>) {
-        let (variables, subterms) = (self.plan.variables, self.plan.subterms);
+        let variables = self.plan.variables;
+        let subterms = self.plan.subterms;
         let mut rest = variables.enclosing.iter().map(|it| it.1).chain(variables.all.ids()).filter(|_| whole);
         let mut sources = (!whole).then(|| Sources::new(self.plan));
-        let (mut next, mut done) = (0, variables.all.ids().map(|_| false).collect::<Arena<VariableId, bool>>());
+        let mut next = 0;
+        let mut done = variables.all.ids().map(|_| false).collect::<Arena<VariableId, bool>>();
         loop {
             let mentioned = self.mentioned.get(next).copied();
             next += usize::from(mentioned.is_some());
@@ -230,7 +233,9 @@ impl Unfolding for Emitter<'_> {
 
     fn compound(&mut self, subterm: SubtermId, sort: Sort) -> TermId {
         let Plan { signature, graph, labels, subterms, .. } = self.plan;
-        let (head, mut children, start) = (subterms.all[subterm].head, subterms.children(subterm), self.stack.len());
+        let head = subterms.all[subterm].head;
+        let mut children = subterms.children(subterm);
+        let start = self.stack.len();
         let mut ordered = Vec::new();
         if let Head::Lattice(_) = head {
             ordered.extend(children);
@@ -255,8 +260,8 @@ impl Unfolding for Emitter<'_> {
         if let Head::Row(state) = head {
             let listed =
                 graph.row(state).map_or(&[][..], |(fields, _)| fields).iter().map(|it| labels[it.0.index()].clone());
-            let (fields, tail) =
-                (listed.zip(self.stack[start..].iter().copied()).collect(), self.stack[self.stack.len() - 1]);
+            let fields = listed.zip(self.stack[start..].iter().copied()).collect();
+            let tail = self.stack[self.stack.len() - 1];
             self.stack.truncate(start);
             return self.writer.row(fields, tail);
         }

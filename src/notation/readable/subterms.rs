@@ -74,7 +74,7 @@ impl Subterms {
                 (subterm.head, subterm.sort) = (Head::Row(state), Sort::Row);
             } else if graph.bounds_of(state).len() > 1 {
                 subterms.spell_out(graph, state);
-            } else if graph.children(state).any(|child| graph.is_row(child) && graph.row(child).is_none()) {
+            } else if graph.children(state).any(|child| graph.has_sort_row(child) && graph.row(child).is_none()) {
                 subterm.sort = data.sort;
             }
         }
@@ -86,10 +86,12 @@ impl Subterms {
 
     /// Makes the bound of `state`, which had to be taken apart, the join or meet of its pieces.
     fn spell_out(&mut self, graph: &Graph, state: StateId) {
-        let (data, mut pieces) = (graph.states[state], Vec::new());
+        let data = graph.states[state];
+        let mut pieces = Vec::new();
         for bound in graph.bounds_of(state) {
             let arguments = bound.arguments.of(&graph.arguments);
-            let varies = arguments.iter().any(|&argument| graph.is_row(argument) && graph.row(argument).is_none());
+            let varies =
+                arguments.iter().any(|&argument| graph.has_sort_row(argument) && graph.row(argument).is_none());
             let children = Run::append(&mut self.children, arguments.iter().map(|&argument| self.of_state[argument]));
             let sort = if varies { Sort::Row } else { Sort::Plain };
             pieces.push(self.all.push(Subterm { head: Head::Apply(bound.symbol), children, kind: data.kind, sort }));
@@ -107,7 +109,8 @@ impl Subterms {
         }
         let parts =
             variables.parts(state).map(Self::of_variable).chain(graph.bound(state).map(|_| self.of_bound[state]));
-        let (children, data) = (Run::append(&mut self.children, parts), graph.states[state]);
+        let children = Run::append(&mut self.children, parts);
+        let data = graph.states[state];
         match *children.of(&self.children) {
             [only] => only,
             _ => self.all.push(Subterm {

@@ -85,19 +85,20 @@ impl<'g> Variables<'g> {
 
     /// A plain enclosing variable is both its roots, and covers all their flows.
     fn add_enclosing(&mut self) {
-        let (graph, mut known) = (self.graph, Table::default());
+        let graph = self.graph;
+        let mut known = Table::default();
         for (state, id) in graph.roots.iter().filter_map(|root| Some((root.state, root.enclosing?))) {
             let variable = *known.entry(id).or_insert_with(|| self.add(state, graph.states[state].sort));
             self.all[variable].is_enclosing = true;
             self.all[variable].is_unknown = id.is_unknown();
             self.enclosing.push((state, variable));
-            if !graph.is_row(state) {
+            if !graph.has_sort_row(state) {
                 self.identify(state, variable);
             }
         }
         for (state, variable) in self.enclosing.clone() {
             let is_input = graph.states[state].polarity == Polarity::Negative;
-            if is_input && !graph.is_row(state) {
+            if is_input && !graph.has_sort_row(state) {
                 self.all[variable].subject = Some(state);
             }
             for flow in graph.flows_of(state) {
@@ -146,7 +147,8 @@ impl<'g> Variables<'g> {
             if flows.is_empty() {
                 continue;
             }
-            let (occurrences, mut has_variable) = (graph.uses(), Table::<StateId, ()>::default());
+            let occurrences = graph.uses();
+            let mut has_variable = Table::<StateId, ()>::default();
             has_variable.extend(self.parts.iter().map(|&(state, _)| (state, ())));
             let has_more = |state| graph.bound(state).is_some() || has_variable.contains_key(&state);
             let costs = Costs { style, has_more: &has_more, occurrences: &|state| occurrences[state] };
@@ -162,7 +164,8 @@ impl<'g> Variables<'g> {
 
     /// The everyday case needs no search: an input whose outputs have no other.
     fn cover_stars(&mut self, flows: &mut Vec<(StateId, StateId)>, sort: Sort) {
-        let (graph, mut rest) = (self.graph, Vec::new());
+        let graph = self.graph;
+        let mut rest = Vec::new();
         for own in flows.chunk_by(|left, right| left.0 == right.0) {
             if own.iter().all(|&(_, output)| graph.flows_of(output).len() == 1) {
                 let variable = self.add(own[0].0, sort);

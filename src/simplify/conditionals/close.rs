@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::atoms::{Atom, Condition, LONGEST, Test};
-use super::facts::{Descent, DescentId, Fact, Facts, Place, Sink, Source, Status, arguments};
+use super::facts::{Descent, DescentId, Fact, Facts, Sink, Source, Status, Within, arguments};
 use super::least::{Least, Novelty};
 use crate::index::{Arena, id};
 use crate::limits::{Limit, Meter};
@@ -63,7 +63,7 @@ enum Key {
 #[derive(Clone, Copy, Debug)]
 struct Premise {
     condition: Option<Condition>,
-    place: Option<Place>,
+    place: Option<Within>,
 }
 
 const ALWAYS: Premise = Premise { condition: Some(Condition::EMPTY), place: None };
@@ -256,7 +256,8 @@ impl Closure<'_> {
 
     /// Whether a value cannot pass `state` without speaking of two labels at once, which no fact can.
     fn would_mix_labels(&self, state: StateId, value: Value, condition: Option<Condition>) -> bool {
-        let (graph, at_label) = (self.graph, condition.map_or(0, |it| it.at_label()));
+        let graph = self.graph;
+        let at_label = condition.map_or(0, |it| it.at_label());
         let is_tied = value.across == Across::SameLabel;
         let is_term = matches!(value.source, Source::Term(_));
         if at_label + usize::from(is_tied) < 2 && !(is_tied && is_term) {
@@ -269,7 +270,9 @@ impl Closure<'_> {
 
     /// Applies the constraints of a negative state to a value.
     fn consume(&mut self, state: StateId, value: Value, premise: Premise) {
-        let (signature, graph, condition) = (self.signature, self.graph, premise.condition);
+        let signature = self.signature;
+        let graph = self.graph;
+        let condition = premise.condition;
         let is_inner = condition != Some(Condition::EMPTY);
         if is_inner && (self.buffers.stays[state] || self.would_mix_labels(state, value, condition)) {
             self.record(value, Sink::Output(state), condition);
@@ -320,14 +323,16 @@ impl Closure<'_> {
 
     /// Def. 18.
     fn decompose(&mut self, parent: DescentId, condition: Option<Condition>) {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         let Descent { lower, upper, .. } = self.facts.descents[parent];
-        let (slots, upper_symbol) = (signature.slots(graph.symbol(signature, lower)), graph.symbol(signature, upper));
+        let slots = signature.slots(graph.symbol(signature, lower));
+        let upper_symbol = graph.symbol(signature, upper);
         for ((position, slot), &own) in (0..).zip(slots).zip(arguments(graph, lower)) {
             let Some(other) = signature.position(upper_symbol, slot) else { continue };
             let its = arguments(graph, upper)[other];
             let sides = if slot.contravariant { [its, own] } else { [own, its] };
-            let place = Place { parent, slot: position, label: None };
+            let place = Within { parent, slot: position, label: None };
             match slot.sort {
                 Sort::Plain => self.relate(sides, condition, place),
                 Sort::Row => self.relate_rows(sides, condition.map(|it| it.through(Across::AllLabels)), place),
@@ -336,13 +341,13 @@ impl Closure<'_> {
     }
 
     #[inline]
-    fn relate(&mut self, [lower, upper]: [StateId; 2], condition: Option<Condition>, place: Place) {
+    fn relate(&mut self, [lower, upper]: [StateId; 2], condition: Option<Condition>, place: Within) {
         if !self.graph.is_neutral(lower) && !self.graph.is_neutral(upper) {
             self.schedule(Event::Link(lower, upper), Premise { condition, place: Some(place) });
         }
     }
 
-    fn relate_rows(&mut self, rows: [StateId; 2], condition: Option<Condition>, place: Place) {
+    fn relate_rows(&mut self, rows: [StateId; 2], condition: Option<Condition>, place: Within) {
         let graph = self.graph;
         let (Some((left, lower)), Some((right, upper))) = (graph.row(rows[0]), graph.row(rows[1])) else { return };
         // Against a neutral tail, only the labels in front of that tail matter.
@@ -357,17 +362,17 @@ impl Closure<'_> {
         let mut is_aligned = true;
         for &(label, _) in lists[0].iter().chain(only_right) {
             let sides = [lookup(left, label).unwrap_or(lower), lookup(right, label).unwrap_or(upper)];
-            if sides.iter().any(|&side| graph.is_row(side) && !graph.is_neutral(side)) {
+            if sides.iter().any(|&side| graph.has_sort_row(side) && !graph.is_neutral(side)) {
                 is_aligned = false;
             } else {
-                self.relate(sides, condition, Place { label: Some(label), ..place });
+                self.relate(sides, condition, Within { label: Some(label), ..place });
             }
         }
         self.relate([lower, upper], condition, place);
         if !is_aligned {
             self.outcome = Outcome::Misaligned;
         }
-        if !is_aligned || graph.is_row(lower) && graph.is_row(upper) {
+        if !is_aligned || graph.has_sort_row(lower) && graph.has_sort_row(upper) {
             self.buffers.compared_rows.push(rows);
         }
     }

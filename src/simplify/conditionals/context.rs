@@ -123,7 +123,7 @@ impl Contexts {
 
     #[inline]
     fn reach(&mut self, graph: &Graph, state: StateId, context: Condition) {
-        let keeps_label = graph.is_row(state) && graph.row(state).is_none();
+        let keeps_label = graph.has_sort_row(state) && graph.row(state).is_none();
         let context = if keeps_label { context } else { context.through(Across::AllLabels) };
         let common = Some(self.of[state].map_or(context, |known| known.common(&context)));
         if std::mem::replace(&mut self.of[state], common) != common {

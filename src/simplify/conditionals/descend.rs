@@ -23,7 +23,7 @@ fn ends(graph: &Graph, fact: &Fact) -> Option<(StateId, StateId)> {
         _ => return None,
     };
     let is_apart = fact.across == Across::AllLabels && (fact.sink.varies(graph) || fact.condition.at_label() > 0);
-    let mixes_labels = fact.source == Source::Input(state) && graph.is_row(state) && is_apart;
+    let mixes_labels = fact.source == Source::Input(state) && graph.has_sort_row(state) && is_apart;
     (graph.states[state].polarity == graph.states[term].polarity && !mixes_labels).then_some((state, term))
 }
 
@@ -39,7 +39,8 @@ pub(super) fn movable(
         let Some((state, term)) = ends(graph, fact).filter(|&(_, term)| !arguments(graph, term).is_empty()) else {
             continue;
         };
-        let (polarity, own) = (graph.states[state].polarity, graph.symbol(signature, term));
+        let polarity = graph.states[state].polarity;
+        let own = graph.symbol(signature, term);
         let assumed: Assumptions = fact.condition.iter().collect();
         let mut found = None;
         meter.spend(lookup.holding(facts, (state, polarity), &assumed, |other| {
@@ -48,7 +49,7 @@ pub(super) fn movable(
             let (lower, upper) = if polarity == Polarity::Positive { (own, symbol) } else { (symbol, own) };
             if outer.condition.len() < fact.condition.len()
                 && signature.leq(lower, upper)
-                && (signature.symbol_at(symbol).lifts() || !graph.is_row(state))
+                && (signature.symbol_at(symbol).lifts() || !graph.has_sort_row(state))
             {
                 found = found.or(Some(other));
             }
@@ -94,7 +95,8 @@ fn fresh_bound(
     condition: Condition,
 ) -> StateId {
     let data = graph.states[state];
-    let (symbol, site) = (graph.symbol(signature, term), graph.bound(term).and_then(|bound| bound.site));
+    let symbol = graph.symbol(signature, term);
+    let site = graph.bound(term).and_then(|bound| bound.site);
     let mut arguments = [Vec::new(), Vec::new()];
     for slot in signature.slots(symbol) {
         let sort = slot.sort.max(data.sort);

@@ -59,7 +59,8 @@ impl<'a> Entailment<'a> {
 
     /// Whether the other facts entail this one. The answer is no if it takes more than `most_steps` to tell.
     pub(super) fn proves(&mut self, id: FactId, most_steps: usize) -> bool {
-        let (graph, fact) = (self.graph, self.facts.all[id]);
+        let graph = self.graph;
+        let fact = self.facts.all[id];
         self.subject = Some(id);
         let assumed = self.contexts.assumptions(self.signature, self.facts, &fact);
         let is_apart = fact.across == Across::AllLabels && fact.source.across(graph) == Across::SameLabel;
@@ -71,7 +72,7 @@ impl<'a> Entailment<'a> {
                 }
                 (Source::Term(_), _) => false,
                 (Source::Input(input), Sink::Output(output)) => {
-                    let is_apart = is_apart && (graph.is_row(output) || assumed.at_label() > 0);
+                    let is_apart = is_apart && (graph.has_sort_row(output) || assumed.at_label() > 0);
                     let across = if is_apart { Across::AllLabels } else { Across::SameLabel };
                     let inputs = self.at_same_place(input, assumed.through(across));
                     let outputs = self.at_same_place(output, assumed);
@@ -96,7 +97,8 @@ impl<'a> Entailment<'a> {
 
     /// `state`, and the states that other terms have at the one place where it occurs. A caller sees them as one.
     fn at_same_place(&mut self, state: StateId, assumed: Assumptions) -> Vec<StateId> {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         let mut path = Vec::new();
         let mut outermost = state;
         let mut assumed = assumed;
@@ -104,7 +106,7 @@ impl<'a> Entailment<'a> {
             let holder @ (Holder::Term(parent, ..) | Holder::Row(parent, _)) = self.contexts.holder(outermost) else {
                 break;
             };
-            if !graph.is_row(outermost) || graph.row(outermost).is_some() {
+            if !graph.has_sort_row(outermost) || graph.row(outermost).is_some() {
                 assumed = assumed.through(Across::AllLabels);
             }
             path.push((outermost, holder, assumed));
@@ -154,7 +156,8 @@ impl<'a> Entailment<'a> {
     /// Calls `visit` with each other fact at `state` that holds under `assumed`.
     #[inline]
     fn each_holding(&mut self, at: (StateId, Polarity), assumed: &Assumptions, mut visit: impl FnMut(&'a Fact)) {
-        let (facts, subject) = (self.facts, self.subject);
+        let facts = self.facts;
+        let subject = self.subject;
         self.steps += self.lookup.holding(facts, at, assumed, |id| {
             if Some(id) != subject {
                 visit(&facts.all[id]);
@@ -164,7 +167,8 @@ impl<'a> Entailment<'a> {
 
     /// Whether a demand that holds under `assumed` rules out one of its atoms.
     fn is_contradictory(&mut self, assumed: &Assumptions) -> bool {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         let mut is_ruled_out = false;
         for atom in assumed.iter() {
             let test = self.facts.tests.of(atom);
@@ -179,7 +183,8 @@ impl<'a> Entailment<'a> {
 
     /// What the facts say of the join of `outputs`. A negative state among them stands for its own value.
     fn join(&mut self, outputs: &[StateId], bottom: SymbolId, assumed: &Assumptions) -> Known<'a> {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         let mut known = Known { symbol: bottom, terms: Vec::new(), flows: Vec::new() };
         for &output in outputs {
             if graph.states[output].polarity == Polarity::Negative {
@@ -202,7 +207,8 @@ impl<'a> Entailment<'a> {
     /// What the facts say of a value that is at each of `inputs`, and has a symbol of at most `bound`. A positive
     /// state among them stands for an argument of that value.
     fn meet(&mut self, inputs: &[StateId], bound: SymbolId, assumed: &Assumptions) -> Known<'a> {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         let mut known = Known { symbol: bound, terms: Vec::new(), flows: Vec::new() };
         for &input in inputs {
             self.each_holding((input, Polarity::Negative), assumed, |fact| match fact.sink {
@@ -225,14 +231,17 @@ impl<'a> Entailment<'a> {
 
     /// The states that are exactly the argument at `slot` of an input that flows to the outputs.
     fn payloads_at(&mut self, known: &Known<'_>, slot: &Slot, assumed: &Assumptions) -> Vec<StateId> {
-        let (signature, graph, contexts) = (self.signature, self.graph, self.contexts);
+        let signature = self.signature;
+        let graph = self.graph;
+        let contexts = self.contexts;
         let mut payloads = Vec::new();
         for &(input, _) in known.flows.iter().filter(|_| slot.sort == Sort::Plain) {
             self.each_holding((input, Polarity::Negative), assumed, |fact| {
                 let term = fact.sink.term(signature, graph).filter(|_| fact.across == fact.source.across(graph));
                 let argument = term.and_then(|(symbol, arguments)| arguments.get(signature.position(symbol, slot)?));
                 payloads.extend(argument.filter(|&&it| {
-                    matches!(contexts.holder(it), Holder::Term(..)) && graph.is_row(it) == graph.is_row(input)
+                    matches!(contexts.holder(it), Holder::Term(..))
+                        && graph.has_sort_row(it) == graph.has_sort_row(input)
                 }));
             });
         }
@@ -240,7 +249,8 @@ impl<'a> Entailment<'a> {
     }
 
     fn term_below(&mut self, term: StateId, outputs: &[StateId], assumed: Assumptions) -> bool {
-        let (signature, graph) = (self.signature, self.graph);
+        let signature = self.signature;
+        let graph = self.graph;
         let symbol = graph.symbol(signature, term);
         let known = self.join(outputs, signature.bottom_of(graph.states[term].kind), &assumed);
         signature.leq(symbol, known.symbol)
@@ -275,7 +285,8 @@ impl<'a> Entailment<'a> {
         assumed: Assumptions,
         holds: &mut dyn FnMut(&mut Self, &Known<'a>, Assumptions) -> bool,
     ) -> bool {
-        let (signature, facts) = (self.signature, self.facts);
+        let signature = self.signature;
+        let facts = self.facts;
         let known = self.meet(inputs, bound, &assumed);
         let atoms = inputs.iter().flat_map(|&input| {
             let across = across.min(Source::Input(input).across(self.graph));
@@ -320,7 +331,9 @@ impl<'a> Entailment<'a> {
     }
 
     fn covered(&mut self, state: StateId, by: &[StateId], assumed: Assumptions) -> bool {
-        let (signature, graph, facts) = (self.signature, self.graph, self.facts);
+        let signature = self.signature;
+        let graph = self.graph;
+        let facts = self.facts;
         let polarity = graph.states[state].polarity;
         if facts.tests.on(state).next().is_some() {
             let bound = self.meet(by, signature.top_of(graph.states[state].kind), &assumed).symbol;
@@ -338,7 +351,7 @@ impl<'a> Entailment<'a> {
             for atom in fact.condition.iter() {
                 self.contexts.assume(signature, facts, &mut assumed, atom.through(tie));
             }
-            let across = |other| if graph.is_row(other) { fact.across } else { Across::SameLabel };
+            let across = |other| if graph.has_sort_row(other) { fact.across } else { Across::SameLabel };
             (!fact.condition.is_empty() && self.is_contradictory(&assumed))
                 || match (polarity, fact.source, fact.sink) {
                     (Polarity::Positive, Source::Term(term), _) => self.term_below(term, by, assumed),
@@ -358,7 +371,7 @@ impl<'a> Entailment<'a> {
     /// expanded is left out.
     fn fields(&self, rows: &[StateId], label: Option<LabelId>) -> Vec<StateId> {
         let field = |(fields, tail)| match label {
-            Some(label) => lookup(fields, label).or((!self.graph.is_row(tail)).then_some(tail)),
+            Some(label) => lookup(fields, label).or((!self.graph.has_sort_row(tail)).then_some(tail)),
             None => Some(tail),
         };
         rows.iter().filter_map(|&row| field(self.graph.row(row)?)).collect()

@@ -54,12 +54,12 @@ pub(super) enum Status {
 pub(super) struct Descent {
     pub(super) lower: StateId,
     pub(super) upper: StateId,
-    pub(super) place: Option<Place>,
+    pub(super) place: Option<Within>,
 }
 
 /// A place inside two bounds that were compared.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(super) struct Within {
     pub(super) parent: DescentId,
     /// A slot of the lower bound.
     pub(super) slot: u32,
@@ -97,7 +97,8 @@ impl Facts {
 /// Whether the bound of `state` differs from label to label.
 #[inline]
 pub(super) fn bound_varies(graph: &Graph, state: StateId) -> bool {
-    graph.is_row(state) && graph.children(state).any(|child| graph.is_row(child) && graph.row(child).is_none())
+    graph.has_sort_row(state)
+        && graph.children(state).any(|child| graph.has_sort_row(child) && graph.row(child).is_none())
 }
 
 /// The arguments of the bound of `state`.
@@ -112,7 +113,7 @@ impl Source {
     pub(super) fn across(self, graph: &Graph) -> Across {
         let varies = match self {
             Self::Term(state) => bound_varies(graph, state),
-            Self::Input(state) => graph.is_row(state),
+            Self::Input(state) => graph.has_sort_row(state),
         };
         if varies { Across::SameLabel } else { Across::AllLabels }
     }
@@ -123,7 +124,7 @@ impl Sink {
     #[inline]
     pub(super) fn varies(self, graph: &Graph) -> bool {
         match self {
-            Self::Output(state) => graph.is_row(state),
+            Self::Output(state) => graph.has_sort_row(state),
             Self::Demand(state) => bound_varies(graph, state),
             Self::Fails(..) => false,
         }

@@ -140,7 +140,8 @@ impl Pruning<'_> {
 
     /// Those with the longest conditions go first. What holds for every caller is left to other steps.
     fn drop_entailed_facts(&mut self) -> Result<bool, Limit> {
-        let (facts, mut order) = (&*self.facts, std::mem::take(&mut self.buffers.order));
+        let facts = &*self.facts;
+        let mut order = std::mem::take(&mut self.buffers.order);
         let contexts = &self.buffers.contexts;
         let is_conditional = |&(id, fact): &(FactId, &Fact)| {
             fact.condition != Condition::EMPTY

@@ -21,7 +21,8 @@ impl Types {
     /// All the entries of a record, and the variable or [`Atom::Closed`] that ends it.
     pub(in crate::systems) fn row(&mut self, record: Ty) -> Result<(Run<Entry>, Ty), Limit> {
         let Shape::Record(first, mut tail) = self.shape(record) else { return Ok((Run::EMPTY, self.find(record))) };
-        let (start, mut segment) = (self.entries.len(), first);
+        let start = self.entries.len();
+        let mut segment = first;
         if matches!(self.shape(tail), Shape::Record(..)) {
             self.entries.extend_from_within(first.range());
             while let Shape::Record(more, rest) = self.shape(tail) {
@@ -48,7 +49,8 @@ impl Types {
     /// Makes `record` a record with this label (rule 13), and returns the type of its entry.
     pub(in crate::systems) fn entry(&mut self, record: Ty, label: LabelId, origin: Span) -> Result<Ty, Mismatch> {
         self.record(record, origin).map_err(Mismatch::swapped)?;
-        let (mut chain, mut tail) = (Vec::new(), record);
+        let mut chain = Vec::new();
+        let mut tail = record;
         while let Shape::Record(segment, rest) = self.shape(tail) {
             self.meter.spend(1)?;
             let entries = self.entries(segment);
@@ -66,7 +68,8 @@ impl Types {
             return Err(Mismatch::new(Conflict::Sorts(label), record, expected));
         }
         self.pad(tail, segment, rest, origin)?;
-        let (mut merged, mut first) = (1, None);
+        let mut merged = 1;
+        let mut first = None;
         while let Some((link, length)) = chain.pop().filter(|&(_, length)| length <= merged) {
             (merged, first) = (merged + length, Some(link));
         }
@@ -82,7 +85,9 @@ impl Types {
             let meet = self.sort(left, left_sort).meet(&self.sort(right, right_sort));
             meet.map_err(|label| Mismatch::new(Conflict::Sorts(label), found, expected))?;
         }
-        let (mut common, mut only_left, mut only_right) = (Vec::new(), Vec::new(), Vec::new());
+        let mut common = Vec::new();
+        let mut only_left = Vec::new();
+        let mut only_right = Vec::new();
         let mut others = self.entries(right).iter().copied().peekable();
         for &(label, ty) in self.entries(left) {
             only_right.extend(std::iter::from_fn(|| others.next_if(|other| other.0 < label)));
@@ -120,7 +125,8 @@ impl Types {
         if entries.is_empty() {
             return self.unify(tail, rest);
         }
-        let (tail, padding) = (self.find(tail), self.make(Shape::Record(entries, rest), origin));
+        let tail = self.find(tail);
+        let padding = self.make(Shape::Record(entries, rest), origin);
         let before = self.nodes[tail];
         self.bind(tail, padding)?;
         if before.shape == Shape::AbsentRow {

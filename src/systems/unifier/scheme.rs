@@ -65,7 +65,8 @@ impl Types {
     }
 
     fn nodes_above(&mut self, level: Level, root: Ty) -> Result<Vec<Ty>, Limit> {
-        let (visit, mut found) = (self.start_visit(), Vec::with_capacity(16));
+        let visit = self.start_visit();
+        let mut found = Vec::with_capacity(16);
         self.pending.clear();
         self.pending.push(root);
         while let Some(next) = self.pending.pop() {

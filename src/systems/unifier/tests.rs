@@ -64,7 +64,7 @@ const VARIABLES: usize = 7;
 
 /// The right side of a flat equation, over numbered variables.
 #[derive(Clone, Debug)]
-enum Side {
+enum TestTerm {
     Variable(usize),
     Arrow(usize, usize),
     Record { fields: Vec<(LabelId, usize)>, is_closed: bool },
@@ -74,13 +74,13 @@ fn below(random: &mut Gen, bound: usize) -> usize {
     *random.choose(&Vec::from_iter(0..bound)).unwrap()
 }
 
-fn equation(random: &mut Gen) -> (usize, Side) {
+fn equation(random: &mut Gen) -> (usize, TestTerm) {
     let side = match below(random, 10) {
-        0..3 => Side::Variable(below(random, VARIABLES)),
-        3 => Side::Arrow(below(random, VARIABLES), below(random, VARIABLES)),
+        0..3 => TestTerm::Variable(below(random, VARIABLES)),
+        3 => TestTerm::Arrow(below(random, VARIABLES), below(random, VARIABLES)),
         choice => {
             let labels = labels(below(random, 1 << LABELS)).into_iter();
-            Side::Record {
+            TestTerm::Record {
                 fields: labels.map(|label| (label, below(random, VARIABLES))).collect(),
                 is_closed: choice < 6,
             }
@@ -90,15 +90,16 @@ fn equation(random: &mut Gen) -> (usize, Side) {
 }
 
 /// The solution of the equations, as a graph whose nodes are numbered in the order in which they are reached.
-fn solution(equations: &[(usize, Side)], trees: Trees) -> Option<Vec<String>> {
-    let (mut types, at) = (Types::new(trees, &Limits::new()), (0..0).into());
+fn solution(equations: &[(usize, TestTerm)], trees: Trees) -> Option<Vec<String>> {
+    let mut types = Types::new(trees, &Limits::new());
+    let at = (0..0).into();
     types.enter();
     let variables: Vec<Ty> = (0..VARIABLES).map(|_| types.variable(at)).collect();
     for (left, side) in equations {
         let right = match *side {
-            Side::Variable(other) => variables[other],
-            Side::Arrow(from, to) => types.make(Shape::Binary(Binary::Arrow, variables[from], variables[to]), at),
-            Side::Record { ref fields, is_closed } => {
+            TestTerm::Variable(other) => variables[other],
+            TestTerm::Arrow(from, to) => types.make(Shape::Binary(Binary::Arrow, variables[from], variables[to]), at),
+            TestTerm::Record { ref fields, is_closed } => {
                 let entries = types.store(fields.iter().map(|&(label, field)| (label, variables[field])));
                 let tail = types.make(if is_closed { Shape::Atom(Atom::Closed) } else { Shape::Variable }, at);
                 types.make(Shape::Record(entries, tail), at)

@@ -113,7 +113,9 @@ impl Types {
 
     /// Makes a variable equal to a term, whose nodes come down to its level. Both are representatives.
     pub(super) fn bind(&mut self, variable: Ty, term: Ty) -> Result<(), Mismatch> {
-        let (level, visit, is_finite) = (self.nodes[variable].level, self.start_visit(), self.trees == Trees::Finite);
+        let level = self.nodes[variable].level;
+        let visit = self.start_visit();
+        let is_finite = self.trees == Trees::Finite;
         self.pending.clear();
         self.pending.extend(self.nodes[term].shape.children(&self.entries));
         let mut steps = 0;

@@ -11,7 +11,7 @@ use crate::index::Run;
 use crate::lang::Span;
 use crate::lang::infer::written::place;
 use crate::stack::deeper;
-use crate::systems::domain::{Checked, Definition, Event, Failure, Presence, Records, Step};
+use crate::systems::domain::{Checked, Definition, Event, Failure, Presence, Records, Selector};
 use crate::systems::labels::LabelId;
 use crate::systems::unifier::{Atom, Binary, Shape, Ty};
 use crate::{Polarity, Shape as Written, Term};
@@ -174,7 +174,7 @@ impl Walk<'_> {
                 let rest = self.types.make(Shape::Record(Run::EMPTY, tail), at);
                 (tail, self.place(rest))
             });
-            let rest = self.part(value, Step::Rest, hub.ty);
+            let rest = self.part(value, Selector::Rest, hub.ty);
             self.pass(hub, rest, polarity, at)?;
             tail
         } else if is_closed && self.can_say_absent(polarity, reading) {
@@ -214,7 +214,8 @@ impl Walk<'_> {
         reading: &mut Reading,
     ) -> Checked<Ty> {
         let ((symbol, arguments), at) = (head(field), reading.span(field));
-        let (has_flags, is_consumed) = (self.rules.records > Records::Literal, polarity == Polarity::Negative);
+        let has_flags = self.rules.records > Records::Literal;
+        let is_consumed = polarity == Polarity::Negative;
         let presence = match symbol {
             "Pre" => Some(Presence::Present),
             "Abs" if has_flags && self.can_say_absent(polarity, reading) => Some(Presence::Absent),
@@ -224,7 +225,7 @@ impl Walk<'_> {
         };
         let content = self.types.variable(at);
         if let Some(&argument) = arguments.first() {
-            let value = self.part(record, Step::Field(label), content);
+            let value = self.part(record, Selector::Field(label), content);
             self.read(argument, value, polarity, reading)?;
         } else if presence.is_none() {
             reading.rigid.push(content);

@@ -91,7 +91,8 @@ impl Walk<'_> {
         self.declare(granted, at, Purpose::Granted)?;
         let checked = self.new_definition(at);
         let open = self.open_with(checked, binding.value)?;
-        let (ty, instance) = (open.target.ty, self.instantiate(declared, at)?);
+        let ty = open.target.ty;
+        let instance = self.instantiate(declared, at)?;
         let refuted = |cause: &str| {
             let message = format!("`{}` is less general than its annotation", &self.program[binding.name.name]);
             let error = Diagnostic::new(Code::Annotation, message).with_label(at, "the annotation");
@@ -113,7 +114,8 @@ impl Walk<'_> {
 
     /// `let pattern = value`, which generalizes each variable of the pattern.
     pub(super) fn define_pattern(&mut self, pattern: PatternId, value: ExprId) -> Checked {
-        let (whole, depth) = (self.new_definition(self.program.span(value)), self.hidden.len());
+        let whole = self.new_definition(self.program.span(value));
+        let depth = self.hidden.len();
         let open = self.open_with(whole, value)?;
         self.destructure(pattern, open.target)?;
         self.unbind(depth);

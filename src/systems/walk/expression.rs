@@ -5,7 +5,7 @@ use crate::index::Run;
 use crate::lang::syntax::{Case, Expr, ExprId, Head, Literal, Name, Pattern, PatternId};
 use crate::lang::{Diagnostic, Span};
 use crate::stack::deeper;
-use crate::systems::domain::{Checked, Definition, Event, Step};
+use crate::systems::domain::{Checked, Definition, Event, Selector};
 use crate::systems::unifier::{Atom, Binary, Level, Mismatch, Shape, Ty, Unary};
 
 /// Whether a construct makes a value or takes one apart. It decides which side of a clash is the expected one.
@@ -18,7 +18,8 @@ pub(super) enum Role {
 impl Walk<'_> {
     /// Checks an expression whose value goes to `target`.
     pub(super) fn check(&mut self, expr: ExprId, target: Value) -> Checked {
-        let (depth, mut next) = (self.hidden.len(), Some(expr));
+        let depth = self.hidden.len();
+        let mut next = Some(expr);
         while let Some(expr) = next {
             self.types.meter.spend(2)?;
             next = deeper(|| self.check_form(expr, target))?;
@@ -29,7 +30,8 @@ impl Walk<'_> {
 
     /// Checks all of an expression but the part that it returns, whose value is its own. So a chain is a loop.
     fn check_form(&mut self, expr: ExprId, target: Value) -> Checked<Option<ExprId>> {
-        let (program, at) = (self.program, self.program.span(expr));
+        let program = self.program;
+        let at = self.program.span(expr);
         match program[expr] {
             Expr::Var(name) => {
                 let is_parameter = matches!(self.scope[name], Some(Meaning::Monomorphic(_)));
@@ -149,7 +151,8 @@ impl Walk<'_> {
         if let Some(case) = cases.iter().find(|case| matches!(case.head, Head::Tag(..))) {
             return Err(self.unsupported("variants", case.span));
         }
-        let (subject, depth) = (self.infer(subject)?, self.hidden.len());
+        let subject = self.infer(subject)?;
+        let depth = self.hidden.len();
         for case in cases {
             match case.head {
                 Head::Nil => drop(self.element(subject, Role::Takes, case.span)?),
@@ -223,7 +226,7 @@ impl Walk<'_> {
     pub(super) fn halves(&mut self, whole: Value, constructor: Binary, role: Role, at: Span) -> Checked<[Value; 2]> {
         let halves = self.types.binary(whole.ty, constructor, at);
         let [first, second] = self.or_explain(halves, role, at)?;
-        Ok([self.part(whole, Step::First, first), self.part(whole, Step::Second, second)])
+        Ok([self.part(whole, Selector::First, first), self.part(whole, Selector::Second, second)])
     }
 
     pub(super) fn element(&mut self, list: Value, role: Role, at: Span) -> Checked<Value> {

@@ -15,9 +15,9 @@ use std::rc::Rc;
 
 use self::conditional::Waiting;
 use self::declared::Purpose;
-use super::domain::{Checked, Definition, Domain, Event, Failure, Mark, Place, Rules, Step};
+use super::domain::{Checked, Definition, Domain, Event, Failure, Mark, Place, Rules, Selector};
 use super::labels::Labels;
-use super::typing::{Form, Typing, Unified};
+use super::typing::{Typing, TypingData, Unified};
 use super::unifier::{Binary, Scheme, Shape, Ty, Types};
 use super::written::Writer;
 use crate::index::{Arena, Id};
@@ -78,7 +78,8 @@ impl<'p> Walk<'p> {
         system: &'static str,
         domain: Box<dyn Domain>,
     ) -> Result<Self, Diagnostic> {
-        let (source, rules) = (program.source(), domain.rules());
+        let source = program.source();
+        let rules = domain.rules();
         let written = Written::read(program, &Signature::standard())?;
         let declared = program.schemes().iter().filter_map(|&text| written.tree(text).ok().map(Tree::root));
         Ok(Self {
@@ -161,7 +162,7 @@ impl<'p> Walk<'p> {
         let pieces = types.pop().unwrap_or_default();
         let condition = self.domain.condition(definition, &pieces, &mut writer).map_err(too_large)?;
         let assumptions = free.iter().map(|&(name, _)| self.program[name].to_owned()).zip(types).collect();
-        Ok(Typing(Form::Unification(Unified { assumptions, pieces, variables: writer.variables(), condition })))
+        Ok(Typing(TypingData::Unification(Unified { assumptions, pieces, variables: writer.variables(), condition })))
     }
 
     /// One type that holds several, as [`Writer::types`] takes them apart.
@@ -195,7 +196,7 @@ impl<'p> Walk<'p> {
         self.place(ty)
     }
 
-    fn part(&mut self, whole: Value, step: Step, ty: Ty) -> Value {
+    fn part(&mut self, whole: Value, step: Selector, ty: Ty) -> Value {
         Value { ty, place: self.domain.observe(Event::Part(whole.place, step)) }
     }
 

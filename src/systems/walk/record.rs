@@ -9,7 +9,7 @@ use crate::index::Run;
 use crate::lang::syntax::{Expr, ExprId, Field, Ident, Name, Operator};
 use crate::lang::{Code, Diagnostic, Span};
 use crate::stack::deeper;
-use crate::systems::domain::{Change, Checked, Event, Guard, Presence, Records, Step};
+use crate::systems::domain::{Change, Checked, Event, Guard, Presence, Records, Selector};
 use crate::systems::labels::LabelId;
 use crate::systems::unifier::{Entry, Shape, Ty};
 
@@ -25,19 +25,22 @@ impl Walk<'_> {
 
     pub(super) fn select(&mut self, record: ExprId, label: Ident) -> Checked<Value> {
         self.require(Records::Literal, "selection", label.span)?;
-        let (record, at, label) = (self.infer(record)?, label.span, self.labels.of_name(label.name));
+        let record = self.infer(record)?;
+        let at = label.span;
+        let label = self.labels.of_name(label.name);
         let entry = self.types.entry(record.ty, label, at);
         let content = entry.and_then(|entry| {
             self.domain.content(&mut self.types, entry, at).map_err(|mismatch| mismatch.in_field(label))
         });
         let content = self.or_explain(content, Role::Makes, at)?;
         self.domain.observe(Event::Select { record: record.place, label, at });
-        Ok(self.part(record, Step::Field(label), content))
+        Ok(self.part(record, Selector::Field(label), content))
     }
 
     /// A literal, an update or a removal; or, where records are known in advance, a concatenation.
     pub(super) fn rebuild(&mut self, expr: ExprId, target: Value) -> Checked {
-        let (program, at) = (self.program, self.program.span(expr));
+        let program = self.program;
+        let at = self.program.span(expr);
         self.require(Records::Literal, "records", at)?;
         let (source, fields, removed) = match program[expr] {
             Expr::Record(fields) => (None, fields, Run::EMPTY),
@@ -47,7 +50,8 @@ impl Walk<'_> {
             }
             _ => {
                 let entries = self.known(expr)?;
-                let (entries, tail) = (self.types.store(entries), self.types.make(self.domain.no_fields(), at));
+                let entries = self.types.store(entries);
+                let tail = self.types.make(self.domain.no_fields(), at);
                 let record = self.types.make(Shape::Record(entries, tail), at);
                 return self.unify(record, target.ty, at);
             }
@@ -70,7 +74,7 @@ impl Walk<'_> {
         }
         self.domain.observe(Event::Rebuild { from, to: target.place, changed, change: Change::Set(presence), at });
         for ((field, label), content) in program[fields].iter().zip(labels).zip(contents) {
-            let content = self.part(target, Step::Field(label), content);
+            let content = self.part(target, Selector::Field(label), content);
             self.check_guarded(field.value, content, Guard::Read { record: target.place, label })?;
         }
         Ok(())
@@ -102,7 +106,9 @@ impl Walk<'_> {
         at: Span,
     ) -> Checked {
         self.require(Records::Relational, "`when`", at)?;
-        let (record, label, tail) = (self.infer(subject)?, self.labels.of_name(label), self.types.variable(at));
+        let record = self.infer(subject)?;
+        let label = self.labels.of_name(label);
+        let tail = self.types.variable(at);
         let (with_field, changed, _) = self.open_record(&[label], None, tail, at)?;
         let (without_field, ..) = self.open_record(&[label], None, tail, at)?;
         self.unify(record.ty, with_field, self.program.span(subject))?;

@@ -25,7 +25,8 @@ pub(super) fn simplify(tree: &Tree) -> Verdict<Option<Scheme<Span>>> {
 }
 
 fn solving(tree: &Tree, trial: &mut Trial) -> Verdict {
-    let (expected, simplified) = (ReferenceSolver::new(tree), simplify(tree)?);
+    let expected = ReferenceSolver::new(tree);
+    let simplified = simplify(tree)?;
     let is_satisfiable = expected.is_satisfiable();
     ensure!(simplified.is_some() == is_satisfiable, "only the reference finds that satisfiable is {is_satisfiable}");
     trial.events.extend(events_of(&expected));
@@ -35,7 +36,8 @@ fn solving(tree: &Tree, trial: &mut Trial) -> Verdict {
     let instance = expected.instance().ok_or("a satisfiable scheme has no instance")?;
     ensure!(expected.contains(&instance), "the scheme lacks its own instance `{instance}`");
     for probe in trial.probes(&expected, 1) {
-        let (found, is_inside) = (simplified.contains(&probe, &limits()), expected.contains(&probe));
+        let found = simplified.contains(&probe, &limits());
+        let is_inside = expected.contains(&probe);
         ensure!(found == Ok(is_inside), "the engine answers {found:?} to whether `{simplified}` has `{probe}`");
     }
     Ok(())

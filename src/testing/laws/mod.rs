@@ -105,7 +105,8 @@ impl Trial {
 
     /// Fails if some ground type tells `input` from what one of `outputs`, which have names, reads back as.
     fn same_denotation(&mut self, input: &Tree, outputs: &[(&str, Tree)]) -> Verdict {
-        let (mut texts, mut distinct) = (vec![input.to_string()], Vec::new());
+        let mut texts = vec![input.to_string()];
+        let mut distinct = Vec::new();
         for (name, tree) in outputs {
             if !texts.contains(&tree.to_string()) {
                 texts.push(tree.to_string());

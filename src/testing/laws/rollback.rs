@@ -54,7 +54,9 @@ impl Subject {
 
     /// Does many things, in nested snapshots and scopes, and undoes them all.
     fn wander(&mut self, trees: &[Tree], trial: &mut Trial) -> Verdict {
-        let (outermost, mut inner, mut made) = (self.solver.snapshot(), Vec::new(), Vec::new());
+        let outermost = self.solver.snapshot();
+        let mut inner = Vec::new();
+        let mut made = Vec::new();
         let depth = self.solver.scope_depth();
         for _ in 0..=trial.dice.below(8) {
             // Any of these may fail, with a clash or a stale handle, and must then change nothing.

@@ -75,7 +75,8 @@ fn enclosed([general, specific]: &[Tree; 2], trial: &mut Trial) -> Verdict {
     let signature = general.signature();
     let plain = general.terms.vars.values().iter().filter(|variable| variable.sort == Sort::Plain);
     let Some(variable) = trial.dice.pick(plain) else { return Ok(()) };
-    let (name, kind) = (variable.name.to_string(), signature.kind_at(variable.kind));
+    let name = variable.name.to_string();
+    let kind = signature.kind_at(variable.kind);
     let values = [(); 3].map(|()| ground(&mut trial.dice, signature, kind));
     let specific = &edits::pinned(specific, &name, &values[0])
         .filter(|_| trial.dice.chance(60))
@@ -120,8 +121,8 @@ mod tests {
 
     /// Compares each scheme with a copy that has one symbol changed, both ways round.
     fn assert_seldom_unknown(schemes: impl Iterator<Item = Tree>) -> Reach {
-        let (mut trial, mut reach) =
-            (Trial { dice: Gen::from_size_and_seed(100, 0), events: vec![] }, Reach::default());
+        let mut trial = Trial { dice: Gen::from_size_and_seed(100, 0), events: vec![] };
+        let mut reach = Reach::default();
         for inferred in schemes {
             let changed = edits::with_symbol_changed(&mut trial.dice, &inferred).filter(is_satisfiable);
             for pair in changed.iter().flat_map(|changed| [[&inferred, changed], [changed, &inferred]]) {

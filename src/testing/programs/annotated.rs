@@ -2,7 +2,7 @@
 
 use quickcheck::Gen;
 
-use super::{ANNOTATIONS, Aim, Annotates, Expression, Form, SHAPES, Writer, text};
+use super::{ANNOTATIONS, Aim, Annotates, Expression, Fragment, SHAPES, Writer, text};
 use crate::testing::dice::Dice;
 
 /// Schemes of functions that a rigid variable can leave, with the shapes of their argument and result.
@@ -44,7 +44,7 @@ impl Expression {
 }
 
 impl Writer<'_> {
-    pub(super) fn annotated(&mut self, aim: Aim, depth: usize) -> Form {
+    pub(super) fn annotated(&mut self, aim: Aim, depth: usize) -> Fragment {
         let name = self.name();
         let (ty, shape) = self.dice.one_of(&TYPES);
         match self.dice.below(8) {
@@ -64,28 +64,28 @@ impl Writer<'_> {
                 let value =
                     if self.dice.chance(50) { self.function(from, to, depth) } else { self.identity(from, depth) };
                 self.scope.truncate(outside);
-                let call = text("($ $)", [Form::Name(name), self.form(from, depth.min(1))]);
+                let call = text("($ $)", [Fragment::Name(name), self.form(from, depth.min(1))]);
                 let result = self.name();
                 let body = self.under(&[(name, Aim::Function), (result, to)], aim, depth);
                 text(
                     format!("({keyword} x{name} : {scheme} = $ in $)"),
-                    [value, Form::Let(result, Box::new([call, body]))],
+                    [value, Fragment::Let(result, Box::new([call, body]))],
                 )
             }
         }
     }
 
     /// A function that does something else first, and then gives its argument back, perhaps in one case of a match.
-    fn identity(&mut self, from: Aim, depth: usize) -> Form {
+    fn identity(&mut self, from: Aim, depth: usize) -> Fragment {
         let name = self.name();
         let own = [(name, from)];
         let aside = self.under(&own, Aim::Any, depth.max(1));
         let result = match self.dice.chance(30) {
             true => {
-                let parts = [self.form(Aim::Variant, 0), Form::Name(name), self.under(&own, Aim::Any, 0)];
+                let parts = [self.form(Aim::Variant, 0), Fragment::Name(name), self.under(&own, Aim::Any, 0)];
                 text("(match $ with `a _ -> $ | `b _ -> $)", parts)
             }
-            false => Form::Name(name),
+            false => Fragment::Name(name),
         };
         text(format!("(fun x{name} -> let _ = $ in $)"), [aside, result])
     }

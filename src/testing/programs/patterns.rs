@@ -1,11 +1,11 @@
 //! Random matches with nested patterns.
 
-use super::{Aim, Form, Writer, text};
+use super::{Aim, Fragment, Writer, text};
 use crate::testing::dice::Dice;
 
 impl Writer<'_> {
     /// A match of up to three rules that look at a value of one shape, and mostly a default.
-    pub(super) fn nested_matching(&mut self, aim: Aim, depth: usize) -> Form {
+    pub(super) fn nested_matching(&mut self, aim: Aim, depth: usize) -> Fragment {
         let shape = self.dice.one_of(&[Aim::Int, Aim::Bool, Aim::Pair, Aim::List, Aim::Record, Aim::Variant]);
         let inner = self.dice.one_of(&[Aim::Any, Aim::Int, Aim::List, Aim::Record, Aim::Variant]);
         let mut template = String::from("(match $ with");

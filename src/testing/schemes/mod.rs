@@ -34,7 +34,7 @@ fn draft(dice: &mut Gen, signature: &Signature) -> Tree {
     let mut draft = Draft { dice, signature, tree: Tree::new(signature), places: Vec::new(), uses: Vec::new() };
     let is_tangled = draft.dice.chance(40);
     let depth = if is_tangled { 1 } else { 3 } + draft.dice.below(2);
-    let root = draft.root(Place { kind: KindId::new(0), lacks: None }, depth, Some(Polarity::Positive));
+    let root = draft.root(KindAndSort { kind: KindId::new(0), lacks: None }, depth, Some(Polarity::Positive));
     draft.tree.roots.push((root, Polarity::Positive));
     let count = draft.dice.below(draft.dice.size() / 10 + 1);
     if is_tangled && draft.tangle(3 + count / 2).is_some() {
@@ -53,13 +53,13 @@ fn primes(signature: &Signature, kind: KindId) -> impl Iterator<Item = &Symbol> 
 
 /// A kind and a sort (Figs. 2 and 3).
 #[derive(Clone, Copy, PartialEq)]
-struct Place {
+struct KindAndSort {
     kind: KindId,
     /// For a row, whether it lacks each of [`LABELS`].
     lacks: Option<[bool; LABELS.len()]>,
 }
 
-impl Place {
+impl KindAndSort {
     fn plain(self) -> Self {
         Self { lacks: None, ..self }
     }
@@ -70,7 +70,7 @@ struct Draft<'d> {
     signature: &'d Signature,
     tree: Tree,
     /// The place of each variable.
-    places: Vec<Place>,
+    places: Vec<KindAndSort>,
     uses: Vec<(VarId, Option<Polarity>)>,
 }
 
@@ -79,16 +79,16 @@ impl<'d> Draft<'d> {
         self.tree.terms.data.push(data)
     }
 
-    fn fresh(&mut self, place: Place) -> VarId {
-        let (name, sort) =
-            (VarName::Numbered(self.places.len() as u32), place.lacks.map_or(Sort::Plain, |_| Sort::Row));
+    fn fresh(&mut self, place: KindAndSort) -> VarId {
+        let name = VarName::Numbered(self.places.len() as u32);
+        let sort = place.lacks.map_or(Sort::Plain, |_| Sort::Row);
         self.places.push(place);
         self.tree.terms.vars.push(VarData { name, kind: place.kind, sort })
     }
 
     /// A variable, which is new with a chance of `novelty` in 100. An old one has mostly occurred with the other
     /// polarity, so that values flow through it.
-    fn variable(&mut self, place: Place, novelty: usize, polarity: Option<Polarity>) -> TermId {
+    fn variable(&mut self, place: KindAndSort, novelty: usize, polarity: Option<Polarity>) -> TermId {
         let fitting = self.uses.iter().filter(|(var, _)| self.places[var.index()] == place);
         let opposite = self.dice.pick(fitting.clone().filter(|&&(_, own)| own != polarity));
         let old = opposite.filter(|_| self.dice.chance(75)).or_else(|| self.dice.pick(fitting)).map(|&(var, _)| var);
@@ -103,13 +103,13 @@ impl<'d> Draft<'d> {
         self.push(TermData::Var(var))
     }
 
-    fn symbols(&self, place: Place) -> impl Iterator<Item = &'d Symbol> + use<'d> {
+    fn symbols(&self, place: KindAndSort) -> impl Iterator<Item = &'d Symbol> + use<'d> {
         let fits = move |symbol: &&Symbol| symbol.kind_id() == place.kind && (place.lacks.is_none() || symbol.lifts());
         self.signature.symbols().filter(fits)
     }
 
     /// A term that favours the symbols with the most room: several arguments, a row, or an input.
-    fn root(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+    fn root(&mut self, place: KindAndSort, depth: usize, polarity: Option<Polarity>) -> TermId {
         let weighted = self.symbols(place).flat_map(|symbol| {
             let weights = symbol.slots().iter().map(|it| 1 + 2 * usize::from(it.contravariant || it.sort == Sort::Row));
             std::iter::repeat_n(symbol, weights.sum())
@@ -132,9 +132,9 @@ impl<'d> Draft<'d> {
     fn apply(
         &mut self,
         symbol: &Symbol,
-        place: Place,
+        place: KindAndSort,
         polarity: Option<Polarity>,
-        mut argument: impl FnMut(&mut Self, Place, Option<Polarity>) -> TermId,
+        mut argument: impl FnMut(&mut Self, KindAndSort, Option<Polarity>) -> TermId,
     ) -> TermId {
         let mut arguments = Vec::new();
         for (position, slot) in symbol.slots().iter().enumerate() {
@@ -146,14 +146,14 @@ impl<'d> Draft<'d> {
                 && slot.contravariant
                 && self.dice.chance(60);
             let polarity = polarity.filter(|_| !both).map(|polarity| polarity.flipped_if(slot.contravariant));
-            let term = argument(self, Place { kind: slot.kind, lacks }, polarity);
+            let term = argument(self, KindAndSort { kind: slot.kind, lacks }, polarity);
             arguments.extend(std::iter::repeat_n(term, 1 + usize::from(both)));
         }
         self.tree.terms.apply(symbol.id(), arguments)
     }
 
     /// Any term. `polarity` is `None` where a type is both produced and consumed.
-    fn term(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+    fn term(&mut self, place: KindAndSort, depth: usize, polarity: Option<Polarity>) -> TermId {
         match (self.dice.below(100), place.lacks, polarity) {
             (0..35, ..) => self.variable(place, 25, polarity),
             (35..75, None, _) if depth == 0 => self.variable(place, 25, polarity),
@@ -182,7 +182,7 @@ impl<'d> Draft<'d> {
         }
     }
 
-    fn constructed(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+    fn constructed(&mut self, place: KindAndSort, depth: usize, polarity: Option<Polarity>) -> TermId {
         // Of two draws the one with more arguments, or a signature with many atoms would give little else.
         let draws = [(); 2].map(|()| self.dice.pick(self.symbols(place)).expect("a least symbol fits every sort"));
         let symbol = if depth > 0 && draws[1].slots().len() > draws[0].slots().len() { draws[1] } else { draws[0] };
@@ -196,7 +196,7 @@ impl<'d> Draft<'d> {
 
     fn row(
         &mut self,
-        place: Place,
+        place: KindAndSort,
         mut lacks: [bool; LABELS.len()],
         depth: usize,
         polarity: Option<Polarity>,
@@ -209,7 +209,7 @@ impl<'d> Draft<'d> {
                 fields.push((Label::from(label), self.term(place.plain(), depth, polarity)));
             }
         }
-        let tail = self.term(Place { lacks: Some(lacks), ..place }, 0, polarity);
+        let tail = self.term(KindAndSort { lacks: Some(lacks), ..place }, 0, polarity);
         if fields.is_empty() {
             return tail;
         }
@@ -218,7 +218,7 @@ impl<'d> Draft<'d> {
     }
 
     /// The place of some variable that `fits`.
-    fn place(&mut self, fits: impl Fn(Place) -> bool) -> Option<Place> {
+    fn place(&mut self, fits: impl Fn(KindAndSort) -> bool) -> Option<KindAndSort> {
         self.dice.pick(self.places.iter().copied().filter(|&place| fits(place)))
     }
 
@@ -236,12 +236,12 @@ impl<'d> Draft<'d> {
             let symbol = draws.into_iter().flatten().min_by_key(|symbol| signature.is_top(symbol.id()))?;
             Some((symbol.id(), self.subject(symbol, var)))
         });
-        let anywhere = Place { kind: KindId::new(0), lacks: None };
+        let anywhere = KindAndSort { kind: KindId::new(0), lacks: None };
         let row = self.place(|place| place.lacks.is_some()).filter(|_| guarded.is_none() && self.dice.chance(35));
         let some = row.or_else(|| self.place(|place| guarded.is_none_or(|guard| guard.lacks == place.lacks)));
         let some = some.unwrap_or(anywhere);
         let other = self.place(|_| true).filter(|_| self.dice.chance(25)).unwrap_or(some);
-        let place = Place { kind: other.kind, ..some };
+        let place = KindAndSort { kind: other.kind, ..some };
         let (positive, negative) = (Some(Polarity::Positive), Some(Polarity::Negative));
         let depth = self.dice.one_of(&[1, 1, 1, 2]);
         let (lower, upper) = match self.dice.below(20) {
@@ -255,7 +255,8 @@ impl<'d> Draft<'d> {
 
     /// The subject of a guard. As in the scheme of a `match`, it often has a bound that names its payload.
     fn subject(&mut self, guard: &Symbol, var: VarId) -> TermId {
-        let (signature, place) = (self.signature, self.places[var.index()]);
+        let signature = self.signature;
+        let place = self.places[var.index()];
         if self.dice.chance(10) {
             return self.term(place, 1, Some(Polarity::Positive));
         }
@@ -269,7 +270,7 @@ impl<'d> Draft<'d> {
         subject
     }
 
-    fn bound(&mut self, place: Place, depth: usize, polarity: Option<Polarity>) -> TermId {
+    fn bound(&mut self, place: KindAndSort, depth: usize, polarity: Option<Polarity>) -> TermId {
         match (place.lacks, self.dice.below(100)) {
             (None, 0..85) => self.constructed(place, depth, polarity),
             (Some(lacks), 0..55) => self.row(place, lacks, depth, polarity),

@@ -1,6 +1,6 @@
 //! Constraints whose conclusions feed each other through a few variables, so that rewriting one touches the others.
 
-use super::{Draft, Place, primes};
+use super::{Draft, KindAndSort, primes};
 use crate::index::Id;
 use crate::scheme::Polarity;
 use crate::scheme::tree::ConstraintData;
@@ -39,7 +39,13 @@ impl Draft<'_> {
     }
 
     /// The conclusion `sides`, which are of `place`, under a test of `var`, if the two can be given one sort.
-    fn guarded(&mut self, var: VarId, guard: &Symbol, place: Place, sides: [TermId; 2]) -> Option<ConstraintData> {
+    fn guarded(
+        &mut self,
+        var: VarId,
+        guard: &Symbol,
+        place: KindAndSort,
+        sides: [TermId; 2],
+    ) -> Option<ConstraintData> {
         let subject = self.subject(guard, var);
         let (subject, [lower, upper]) = match (self.places[var.index()].lacks, place.lacks) {
             (Some(_), None) => (subject, sides.map(|side| self.push(TermData::Uniform(side)))),

@@ -35,7 +35,7 @@ impl Part {
 
 /// A way into a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Step {
+enum Access {
     Payload(Name),
     Head,
     Tail,
@@ -123,7 +123,7 @@ struct Builder<'b, 's> {
     rules: &'b [Rule],
     meter: &'b mut Meter,
     span: Span,
-    parts: FxHashMap<(Part, Step), Part>,
+    parts: FxHashMap<(Part, Access), Part>,
     tree: DecisionTree,
 }
 
@@ -183,7 +183,7 @@ impl Decision {
 }
 
 impl Builder<'_, '_> {
-    fn part(&mut self, whole: Part, step: Step) -> Part {
+    fn part(&mut self, whole: Part, step: Access) -> Part {
         let next = Part::new(self.parts.len() + 1);
         *self.parts.entry((whole, step)).or_insert(next)
     }
@@ -274,7 +274,7 @@ impl Builder<'_, '_> {
     }
 
     fn pair(&mut self, rows: Vec<Split>, part: Part, span: Span) -> Parsed<Decision> {
-        let halves = [Step::First, Step::Second].map(|step| self.part(part, step));
+        let halves = [Access::First, Access::Second].map(|step| self.part(part, step));
         let expand = |(row, form): Split| match form {
             Some((Nested::Pair(left, right), _)) => self.with_halves(row, halves, [left, right]),
             _ => row,
@@ -290,7 +290,7 @@ impl Builder<'_, '_> {
             if let Some((Nested::Record(fields), _)) = form {
                 spend(self.meter, STEPS_PER_DECISION * fields.len(), self.span)?;
                 for &(label, pattern) in fields.of(&self.parser.nested.fields).iter().rev() {
-                    let field = self.part(part, Step::Field(label.name));
+                    let field = self.part(part, Access::Field(label.name));
                     selected.entry(field).or_insert(label);
                     row = self.with_test(row, field, pattern);
                 }
@@ -310,11 +310,11 @@ impl Builder<'_, '_> {
                 Some((Nested::Literal(literal), span)) => (Outcome::Literal(literal), span, row),
                 Some((Nested::Nil, span)) => (Outcome::Nil, span, row),
                 Some((Nested::Tag(tag, pattern), span)) => {
-                    let payload = self.part(part, Step::Payload(tag));
+                    let payload = self.part(part, Access::Payload(tag));
                     (Outcome::Tag(tag, payload), span, self.with_test(row, payload, pattern))
                 }
                 Some((Nested::Cons(head, tail), span)) => {
-                    let halves = [Step::Head, Step::Tail].map(|step| self.part(part, step));
+                    let halves = [Access::Head, Access::Tail].map(|step| self.part(part, step));
                     (Outcome::Cons(halves[0], halves[1]), span, self.with_halves(row, halves, [head, tail]))
                 }
                 _ => {

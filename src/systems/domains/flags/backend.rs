@@ -33,7 +33,8 @@ impl Backend {
         let Some(solver) = self.src.as_mut().filter(|_| from < formula.len()) else {
             return Ok(self.projector.project(formula, from, local, meter)?);
         };
-        let (before, mut fresh) = (solver.steps(), local.start..);
+        let before = solver.steps();
+        let mut fresh = local.start..;
         let names = fresh.by_ref().map(|number| Flag::new(number as u32));
         let simplified =
             encoding::simplify(formula.clauses_from(from), |flag| flag.index() < local.start, names, solver);

@@ -190,7 +190,8 @@ impl Replay {
         distinct.sort_by_key(Equation::sides);
         distinct.dedup_by_key(|equation| equation.sides());
 
-        let (first, count) = (opened.first_local, distinct.len() as u32);
+        let first = opened.first_local;
+        let count = distinct.len() as u32;
         let shift = |flag: Flag| if flag.number() < first { flag } else { Flag::new(flag.number() + count) };
         meter.spend(self.clauses.formula.len() - opened.clauses)?;
         self.clauses.formula.renumber_from(opened.clauses, shift);

@@ -173,7 +173,8 @@ impl Reasons {
         let conflict = self.propagation.start(&clauses.formula, from, flags as usize);
         let known = self.follow(0, clauses);
         if let Some(conflict) = conflict {
-            let (source, demand) = (self.premises(clauses.formula.clause(conflict)), clauses.reasons[conflict]);
+            let source = self.premises(clauses.formula.clause(conflict));
+            let demand = clauses.reasons[conflict];
             return Err(self.refute(source, demand, labels).into());
         }
         let mut reasons = Vec::with_capacity(projected.len());
@@ -188,8 +189,8 @@ impl Reasons {
                     meter.spend(self.follow(known, clauses) - known)?;
                     self.propagation.retract(known);
                     conflict.map_or(Reason::NONE, |conflict| {
-                        let (before, demand) =
-                            (self.premises(clauses.formula.clause(conflict)), clauses.reasons[conflict]);
+                        let before = self.premises(clauses.formula.clause(conflict));
+                        let demand = clauses.reasons[conflict];
                         let difference = before.difference.or(demand.difference);
                         Reason { origin: demand.origin, path: self.then(before.path, demand.path), difference }
                     })
@@ -240,7 +241,8 @@ impl Reasons {
 
     /// The first few places of a path, or the last few from the end.
     fn ends(&self, path: Option<PathId>, from_end: bool) -> Vec<Path> {
-        let (mut pending, mut found) = (Vec::from_iter(path), Vec::new());
+        let mut pending = Vec::from_iter(path);
+        let mut found = Vec::new();
         while let Some(path) = pending.pop().filter(|_| found.len() < SHOWN) {
             match self.paths[path] {
                 Path::Then(first, second) => pending.extend(if from_end { [first, second] } else { [second, first] }),
@@ -271,7 +273,8 @@ impl Reasons {
             Path::Also(origin) => self.find(Some(origin)).map(describe),
             Path::Then(..) => None,
         });
-        let (mut error, mut shown) = (Diagnostic::new(code, message), Vec::new());
+        let mut error = Diagnostic::new(code, message);
+        let mut shown = Vec::new();
         let sides = difference.into_iter().flat_map(Difference::notes);
         for (at, note) in demand.map(describe).into_iter().chain(sides).chain(source.map(describe)).chain(steps) {
             if !shown.contains(&at) {

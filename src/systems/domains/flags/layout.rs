@@ -10,7 +10,7 @@ use crate::flags::Flag;
 use crate::index::{Arena, Run, id};
 use crate::limits::{Limit, Meter};
 use crate::stack::deeper;
-use crate::systems::domain::{Presence, Step};
+use crate::systems::domain::{Presence, Selector};
 use crate::systems::flagged::FieldFlags;
 use crate::systems::labels::LabelId;
 use crate::systems::unifier::{Binary, Shape, Ty, Types};
@@ -63,7 +63,7 @@ impl Slot {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Form {
+pub(super) enum LayoutData {
     Empty,
     Variable,
     Two {
@@ -77,7 +77,7 @@ pub(super) enum Form {
 
 #[derive(Clone, Copy, Debug)]
 struct Data {
-    form: Form,
+    form: LayoutData,
     /// The number of flags. It saturates, at a number that no budget allows.
     width: u32,
     /// Whether some flag is in the argument of a function.
@@ -102,8 +102,8 @@ impl Layouts {
         self.data.clear();
         self.slots.clear();
         self.known.reset(types.len(), None);
-        self.data.push(Data { form: Form::Empty, width: 0, has_argument: false });
-        self.data.push(Data { form: Form::Variable, width: 1, has_argument: false });
+        self.data.push(Data { form: LayoutData::Empty, width: 0, has_argument: false });
+        self.data.push(Data { form: LayoutData::Variable, width: 1, has_argument: false });
         self.record([]);
     }
 
@@ -119,11 +119,15 @@ impl Layouts {
             Shape::Unary(_, element) => deeper(|| self.of(element, types))?,
             Shape::Binary(constructor, first, second) => {
                 let (first, second) = deeper(|| Ok((self.of(first, types)?, self.of(second, types)?)))?;
-                let (left, right, is_arrow) = (self.data[first], self.data[second], constructor == Binary::Arrow);
+                let left = self.data[first];
+                let right = self.data[second];
+                let is_arrow = constructor == Binary::Arrow;
                 let has_argument = left.has_argument || right.has_argument || (is_arrow && left.width > 0);
                 match left.width.saturating_add(right.width) {
                     0 => Layout::EMPTY,
-                    width => self.data.push(Data { form: Form::Two { is_arrow, first, second }, width, has_argument }),
+                    width => {
+                        self.data.push(Data { form: LayoutData::Two { is_arrow, first, second }, width, has_argument })
+                    }
                 }
             }
             Shape::Record(..) => {
@@ -142,25 +146,27 @@ impl Layouts {
     }
 
     fn record(&mut self, fields: impl IntoIterator<Item = (Option<LabelId>, Layout)>) -> Layout {
-        let (start, mut width, mut has_argument) = (self.slots.len(), 0, false);
+        let start = self.slots.len();
+        let mut width = 0;
+        let mut has_argument = false;
         for (label, content) in fields.into_iter().chain([(None, Layout::VARIABLE)]) {
             self.slots.push(Slot { label, base: width, flags: self.field_flags, content });
             width = self.data[content].width.saturating_add(self.field_flags.count()).saturating_add(width);
             has_argument |= self.data[content].has_argument;
         }
-        self.data.push(Data { form: Form::Record(Run::since(start, &self.slots)), width, has_argument })
+        self.data.push(Data { form: LayoutData::Record(Run::since(start, &self.slots)), width, has_argument })
     }
 
     pub(super) fn width(&self, layout: Layout) -> u32 {
         self.data[layout].width
     }
 
-    pub(super) fn form(&self, layout: Layout) -> Form {
+    pub(super) fn form(&self, layout: Layout) -> LayoutData {
         self.data[layout].form
     }
 
     fn slots_of(&self, layout: Layout) -> &[Slot] {
-        if let Form::Record(slots) = self.form(layout) { slots.of(&self.slots) } else { &[] }
+        if let LayoutData::Record(slots) = self.form(layout) { slots.of(&self.slots) } else { &[] }
     }
 
     /// The slots of a record.
@@ -177,15 +183,15 @@ impl Layouts {
         Slot { base: record.base + slot.base, ..slot }
     }
 
-    pub(super) fn part(&self, whole: Site, step: Step) -> Site {
+    pub(super) fn part(&self, whole: Site, step: Selector) -> Site {
         match (step, self.form(whole.layout)) {
-            (Step::Field(label), _) => self.slot(whole, Some(label)).content(),
-            (Step::Rest, _) => Site { layout: Layout::ROW, base: self.slot(whole, None).base },
-            (Step::First, Form::Two { first, .. }) => Site { layout: first, base: whole.base },
-            (Step::Second, Form::Two { first, second, .. }) => {
+            (Selector::Field(label), _) => self.slot(whole, Some(label)).content(),
+            (Selector::Rest, _) => Site { layout: Layout::ROW, base: self.slot(whole, None).base },
+            (Selector::First, LayoutData::Two { first, .. }) => Site { layout: first, base: whole.base },
+            (Selector::Second, LayoutData::Two { first, second, .. }) => {
                 Site { layout: second, base: whole.base + self.width(first) }
             }
-            (Step::First | Step::Second, _) => whole,
+            (Selector::First | Selector::Second, _) => whole,
         }
     }
 
@@ -220,9 +226,9 @@ impl Layouts {
         }
         meter.spend(1)?;
         deeper(|| {
-            if let Form::Two { is_arrow, .. } = data.form {
-                self.visit(self.part(site, Step::First), negated != is_arrow, meter, each)?;
-                return self.visit(self.part(site, Step::Second), negated, meter, each);
+            if let LayoutData::Two { is_arrow, .. } = data.form {
+                self.visit(self.part(site, Selector::First), negated != is_arrow, meter, each)?;
+                return self.visit(self.part(site, Selector::Second), negated, meter, each);
             }
             self.slots(site).try_for_each(|slot| {
                 (slot.base..slot.content().base).for_each(|offset| each(offset, negated));

@@ -3,19 +3,19 @@
 use rustc_hash::FxHashMap;
 
 use crate::limits::Limit;
-use crate::systems::domain::Step;
+use crate::systems::domain::Selector;
 use crate::systems::unifier::{Entry, Shape, Ty, Types};
 
-/// The steps from the root of a type to one of its nodes. The argument of a list is [`Step::First`].
+/// The steps from the root of a type to one of its nodes. The argument of a list is [`Selector::First`].
 #[derive(Clone, Debug, Default)]
-pub(super) struct Path(Vec<Step>);
+pub(super) struct Path(Vec<Selector>);
 
 /// The node one step below one of this shape, whose entries, if it is a record, are all in `entries`.
-fn below(shape: Shape, entries: &[Entry], step: Step) -> Option<Ty> {
+fn below(shape: Shape, entries: &[Entry], step: Selector) -> Option<Ty> {
     match (shape, step) {
-        (Shape::Unary(_, node) | Shape::Binary(_, node, _), Step::First) => Some(node),
-        (Shape::Binary(_, _, node), Step::Second) => Some(node),
-        (Shape::Record(..), Step::Field(label)) => {
+        (Shape::Unary(_, node) | Shape::Binary(_, node, _), Selector::First) => Some(node),
+        (Shape::Binary(_, _, node), Selector::Second) => Some(node),
+        (Shape::Record(..), Selector::Field(label)) => {
             entries.binary_search_by_key(&label, |entry| entry.0).ok().map(|position| entries[position].1)
         }
         _ => None,
@@ -43,7 +43,7 @@ impl Path {
 }
 
 /// One path to each node of a type, other than the tails of its records.
-pub(super) struct Paths(FxHashMap<Ty, Option<(Ty, Step)>>);
+pub(super) struct Paths(FxHashMap<Ty, Option<(Ty, Selector)>>);
 
 impl Paths {
     pub(super) fn new(root: Ty, types: &mut Types) -> Result<Self, Limit> {
@@ -57,13 +57,13 @@ impl Paths {
             let child = |child, step| (child, Some((node, step)));
             match types.shape(node) {
                 Shape::Variable | Shape::AbsentRow | Shape::Atom(_) => {}
-                Shape::Unary(_, argument) => pending.push(child(argument, Step::First)),
+                Shape::Unary(_, argument) => pending.push(child(argument, Selector::First)),
                 Shape::Binary(_, first, second) => {
-                    pending.extend([child(first, Step::First), child(second, Step::Second)]);
+                    pending.extend([child(first, Selector::First), child(second, Selector::Second)]);
                 }
                 Shape::Record(..) => {
                     let (entries, _) = types.row(node)?;
-                    pending.extend(types.entries(entries).iter().map(|&(label, ty)| child(ty, Step::Field(label))));
+                    pending.extend(types.entries(entries).iter().map(|&(label, ty)| child(ty, Selector::Field(label))));
                 }
             }
         }

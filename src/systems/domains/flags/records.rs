@@ -51,7 +51,8 @@ impl Replay {
                 self.clauses.flow(sites, Some(unless), Reason::NONE, &self.layouts, &mut types.meter)?;
             }
             Event::Rebuild { from, to, changed, change, at } => {
-                let (from, changed) = (from.map(|from| self.sites[from]), types.entries(changed).to_vec());
+                let from = from.map(|from| self.sites[from]);
+                let changed = types.entries(changed).to_vec();
                 self.rebuild(from, self.sites[to], &changed, change, at, &mut types.meter)?;
             }
             Event::Concatenate { left, right, to, is_symmetric, at } => {

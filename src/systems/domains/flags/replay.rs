@@ -266,7 +266,8 @@ impl Replay {
     ///
     /// That needs them whole until the end: a clause on enclosing flags may stand for one that it has subsumed.
     fn group(&mut self, members: std::ops::Range<usize>, item: &mut Item<'_>) -> Checked {
-        let (start, definitions) = (item.next, members.clone().map(Definition::new));
+        let start = item.next;
+        let definitions = members.clone().map(Definition::new);
         definitions.clone().for_each(|member| self.schemes[member] = FlagScheme::default());
         let is_recursion =
             |event: &Event| matches!(event, Event::Use { definition, .. } if members.contains(&definition.index()));

@@ -5,13 +5,13 @@
 
 use super::equations::{Kept, equation_of};
 use super::explain::Reason;
-use super::layout::{Form, Layouts, Site, Slot};
+use super::layout::{LayoutData, Layouts, Site, Slot};
 use super::replay::Clauses;
 use crate::flags::{Flag, Formula, Literal};
 use crate::index::Run;
 use crate::limits::{Limit, Meter};
 use crate::stack::deeper;
-use crate::systems::domain::Step;
+use crate::systems::domain::Selector;
 use crate::systems::labels::LabelId;
 
 /// One node of a layout, in prefix order.
@@ -90,14 +90,14 @@ impl FlagScheme {
     fn add_bones(&mut self, site: Site, layouts: &Layouts, meter: &mut Meter) -> Result<(), Limit> {
         meter.spend(1)?;
         match layouts.form(site.layout) {
-            Form::Empty => self.skeleton.push(Bone::Empty),
-            Form::Variable => self.skeleton.push(Bone::Variable),
-            Form::Two { .. } => {
+            LayoutData::Empty => self.skeleton.push(Bone::Empty),
+            LayoutData::Variable => self.skeleton.push(Bone::Variable),
+            LayoutData::Two { .. } => {
                 self.skeleton.push(Bone::Two);
-                let mut halves = [Step::First, Step::Second].into_iter();
+                let mut halves = [Selector::First, Selector::Second].into_iter();
                 deeper(|| halves.try_for_each(|step| self.add_bones(layouts.part(site, step), layouts, meter)))?;
             }
-            Form::Record(_) => {
+            LayoutData::Record(_) => {
                 self.skeleton.push(Bone::Record);
                 for (label, content) in layouts.slots(site).filter_map(|slot| Some((slot.label?, slot.content()))) {
                     self.skeleton.push(Bone::Field(label));
@@ -190,8 +190,8 @@ impl Expansion {
         match bones.next() {
             Some(Bone::Variable) => self.targets.push(Target::Type(site)),
             Some(Bone::Two) => deeper(|| {
-                self.align(bones, layouts.part(site, Step::First), layouts);
-                self.align(bones, layouts.part(site, Step::Second), layouts);
+                self.align(bones, layouts.part(site, Selector::First), layouts);
+                self.align(bones, layouts.part(site, Selector::Second), layouts);
             }),
             Some(Bone::Record) => {
                 let start = self.unlisted.len();

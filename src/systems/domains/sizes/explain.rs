@@ -29,7 +29,8 @@ pub(super) fn fault(fault: Fault<Size>, (asked, at): &Asked, locals: &[Ty], type
         Fault::Fraction(implied) => (Some(implied), "needs a fractional size"),
         Fault::Negative(implied) => (Some(implied), "needs a negative size"),
     };
-    let (mut names, mut known) = (indexmap::IndexSet::<Ty>::new(), Vec::new());
+    let mut names = indexmap::IndexSet::<Ty>::new();
+    let mut known = Vec::new();
     let mut text = |equation: &Equation<Ty>| {
         let terms = equation.terms.iter().map(|&(size, coefficient)| match types.shape(size) {
             Shape::Atom(Atom::Size(value)) => {

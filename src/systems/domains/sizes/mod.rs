@@ -82,7 +82,8 @@ impl Domain for Sizes {
     }
 
     fn project(&mut self, types: &mut Types, closed: Closed) -> Checked<bool> {
-        let (mut asked, mut own) = (self.asked.split_off(closed.since.0), Vec::new());
+        let mut asked = self.asked.split_off(closed.since.0);
+        let mut own = Vec::new();
         while !asked.is_empty() {
             let locals = types.locals(closed.ty)?;
             let node = |size: Size| size.node(|position| locals[position]);
@@ -168,7 +169,8 @@ fn substitute(
 
 /// Gives the unifier each `a = 3` and `a = b` that reduced equations imply. Returns whether there was one.
 fn feed_back(reduced: &[Asked], types: &mut Types) -> bool {
-    let (mut pivots, mut has_fed) = (FxHashMap::default(), false);
+    let mut pivots = FxHashMap::default();
+    let mut has_fed = false;
     for (Equation { terms, constant }, at) in reduced {
         let Some((&(pivot, coefficient), rest)) = terms.split_last() else { continue };
         // A pivot is a variable that nothing else here binds, so only the meter can fail, and it will again.

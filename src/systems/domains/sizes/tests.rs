@@ -34,7 +34,8 @@ fn system(random: &mut Gen) -> Vec<Equation<usize>> {
 }
 
 fn reduce(equations: &[Equation<usize>]) -> Result<Vec<Equation<usize>>, Fault<usize>> {
-    let (mut system, meter) = (Affine::new(), &mut Meter::new(&Limits::new()));
+    let mut system = Affine::new();
+    let meter = &mut Meter::new(&Limits::new());
     equations.iter().try_for_each(|equation| system.add(equation.clone(), (), meter))?;
     Ok(system.reduce(meter).map_err(|(fault, ())| fault)?.into_iter().map(|(equation, ())| equation).collect())
 }
@@ -59,7 +60,8 @@ fn elimination_agrees_with_enumeration() {
             continue;
         };
         assert!(points(VARIABLES).filter(|point| holds(&reduced, point)).eq(solutions.clone()), "{equations:?}");
-        let (projected, shadows) = (project(&reduced), BTreeSet::from_iter(solutions.iter().map(|point| &point[..2])));
+        let projected = project(&reduced);
+        let shadows = BTreeSet::from_iter(solutions.iter().map(|point| &point[..2]));
         assert!(shadows.iter().all(|point| holds(&projected, point)), "{equations:?}");
         let eliminated = &reduced[projected.len()..];
         for point in points(2).filter(|point| eliminated.len() == 2 && holds(&projected, point)) {
@@ -78,7 +80,8 @@ fn elimination_agrees_with_enumeration() {
 /// Def. 1: the meet of a system with itself, once a variable and its copy have changed places.
 #[test]
 fn expansion_agrees_with_enumeration() {
-    let (random, mut solvable) = (&mut Gen::from_size_and_seed(8, 2013), 0);
+    let random = &mut Gen::from_size_and_seed(8, 2013);
+    let mut solvable = 0;
     for _ in 0..200 {
         let equations = system(random);
         let copies = equations.iter().map(|equation| equation.renamed(|each| if each == 0 { VARIABLES } else { each }));
