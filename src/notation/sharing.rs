@@ -24,6 +24,11 @@ pub(crate) trait TermGraph {
     fn cut(&self, node: Self::Node) -> Self::Node {
         node
     }
+
+    /// Whether `node` is written out at each use, however large. No cycle may consist of such nodes.
+    fn is_never_named(&self, _node: Self::Node) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +51,7 @@ pub(crate) fn choose_names<G: TermGraph>(graph: &G, starts: impl Iterator<Item =
     let DepthFirst { mut usage, finished, .. } = search;
     for node in finished {
         let size = 1 + graph.parts(node).map(|part| 1 + usage[part].inside).sum::<usize>();
-        usage[node].is_named |= usage[node].uses > 1 && size > LARGEST_REPEATED;
+        usage[node].is_named |= usage[node].uses > 1 && size > LARGEST_REPEATED && !graph.is_never_named(node);
         usage[node].inside = if usage[node].is_named { 0 } else { size - 1 };
     }
     usage.values().iter().map(|usage| if usage.is_named { Naming::Pending } else { Naming::Repeated }).collect()
@@ -71,7 +76,10 @@ struct DepthFirst<'g, G: TermGraph> {
 impl<G: TermGraph> DepthFirst<'_, G> {
     fn visit(&mut self, node: G::Node) {
         let graph = self.graph;
-        if self.usage[node].is_open {
+        if graph.is_never_named(node) {
+            deeper(|| graph.parts(node).for_each(|part| self.visit(part)));
+            return self.finished.push(node);
+        } else if self.usage[node].is_open {
             self.usage[graph.cut(node)].is_named = true;
         }
         let usage = &mut self.usage[node];

@@ -55,7 +55,7 @@ impl Signature {
             );
             return Err(SignatureError::new([theirs, own], message));
         }
-        let has_names = self.aliases().len() + self.syntax().operators.len() > 0;
+        let has_names = self.aliases().len() + self.syntax().operators.len() > 0 || self.tags().is_some();
         if other.keeps_numbers_of(self) && !has_names {
             return Ok(Self(Arc::new(Tables {
                 syntax: self.0.syntax.clone(),
@@ -114,6 +114,11 @@ impl Signature {
                 self = self.with_fields(fields.declaration.clone()).map_err(|error| conflict(error.names(), &error))?;
             }
         }
+        for (name, constructor) in renumbering.from.tag_names() {
+            if !self.tag_names().any(|own| own == (name, constructor)) {
+                self = self.with_tag(name, constructor).map_err(|error| conflict(error.names(), &error))?;
+            }
+        }
         for (name, operator) in &theirs.operators {
             let constraints = operator.constraints.iter().map(|&it| renumbering.constraint(it)).collect();
             let operator = Operator { alias: renumbering.alias(&operator.alias), constraints };
@@ -140,7 +145,7 @@ impl Signature {
         Ok(self)
     }
 
-    /// Whether the two have the same fields, templates and operators. They must number their symbols alike.
+    /// Whether the two have the same fields, tags, templates and operators. They must number their symbols alike.
     pub(super) fn has_syntax_of(&self, other: &Self) -> bool {
         fn same<K: Eq + std::hash::Hash, V>(
             left: &crate::index::Table<K, V>,
@@ -152,6 +157,7 @@ impl Signature {
         let (own, theirs) = (self.syntax(), other.syntax());
         std::ptr::eq(own, theirs)
             || same(&own.fields, &theirs.fields, |own, theirs| own.declaration == theirs.declaration)
+                && self.tag_names().eq(other.tag_names())
                 && same(&own.templates, &theirs.templates, |own, theirs| is_same_template(own, theirs))
                 && same(&own.operators, &theirs.operators, |own, theirs| is_same_operator(own, theirs))
     }

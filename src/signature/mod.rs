@@ -23,6 +23,7 @@ pub(crate) mod supertypes;
 mod symbol;
 pub(crate) mod syntax;
 mod tables;
+pub(crate) mod tags;
 pub(crate) mod template;
 pub(crate) mod terms;
 
@@ -360,7 +361,7 @@ impl Signature {
         Ok(Self(Arc::new(tables)))
     }
 
-    /// This signature without its aliases, fields, templates and operators.
+    /// This signature without its aliases, fields, tags, templates and operators.
     pub(crate) fn without_syntax(&self) -> Self {
         let Tables { aliases, alias_names, aliases_digest, syntax, .. } = Tables::new();
         Self(Arc::new(Tables { aliases, alias_names, aliases_digest, syntax, ..Tables::clone(&self.0) }))
@@ -374,9 +375,9 @@ impl Signature {
         self.0.alias_names.get(name).map(|&alias| &self.0.aliases[alias])
     }
 
-    /// Whether a symbol, an alias or an operator has this name.
+    /// Whether a symbol, an alias, an operator or a tag has this name.
     pub(crate) fn has_name(&self, name: &str) -> bool {
-        self.symbol(name).is_some() || self.alias_named(name).is_some() || self.syntax().operators.contains_key(name)
+        self.symbol(name).is_some() || self.alias_named(name).is_some() || self.syntax().operators.contains_key(name) || self.tags().is_some_and(|tags| tags.constructors.contains_key(name))
     }
 
     pub(crate) fn adding_alias(&self, alias: Alias) -> Self {

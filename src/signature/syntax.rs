@@ -1,9 +1,10 @@
-//! How a signature's types are written: the fields of its kinds, its templates and its operators.
+//! How a signature's types are written: the fields of its kinds, its tags, its templates and its operators.
 //!
 //! Like aliases, these are no part of a signature's identity, and change the meaning of no scheme.
 
 use std::sync::Arc;
 
+use super::tags::Tags;
 use super::template::Template;
 use super::terms::{Alias, ConstraintData};
 use super::{KindId, Signature, SignatureError, Sort, SymbolId, Tables};
@@ -74,6 +75,7 @@ pub(crate) struct Operator {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Syntax {
     pub(crate) fields: Table<KindId, FieldSymbols>,
+    pub(crate) tags: Option<Tags>,
     /// By the name of the symbol or alias. Namesakes share one.
     pub(crate) templates: Table<Arc<str>, Arc<Template>>,
     pub(crate) operators: Table<Arc<str>, Arc<Operator>>,

@@ -33,6 +33,7 @@ pub(super) fn tree(engine: &Engine, node: NodeId, polarity: Polarity, focus: Opt
         Sort::Row if !engine.split(node).0.is_empty() => builder.row(node, polarity),
         sort => builder.term(node, polarity, sort),
     };
+    let root = builder.under_its_tag(root);
     builder.tree.roots.push((root, polarity));
     builder.tree
 }
@@ -88,6 +89,19 @@ struct Builder<'e> {
 impl Builder<'_> {
     fn add(&mut self, data: TermData) -> TermId {
         self.tree.terms.data.push(data)
+    }
+
+    /// The union that holds `term`, if that is an application of a tag's constructor, and else `term`.
+    fn under_its_tag(&mut self, term: TermId) -> TermId {
+        let terms = &mut self.tree.terms;
+        let (Some(tags), TermData::Apply(symbol, _)) = (self.engine.signature.tags(), terms.data[term]) else {
+            return term;
+        };
+        let Some(tag) = tags.of_constructor(symbol) else { return term };
+        let (field, tail) = (terms.apply(tags.present, [term]), terms.apply(tags.absent, []));
+        let fields = Run::append(&mut terms.fields, [(tag.clone(), field)]);
+        let row = terms.data.push(TermData::Row(fields, tail));
+        terms.apply(tags.union, [row])
     }
 
     fn is_full(&self) -> bool {

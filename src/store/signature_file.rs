@@ -8,7 +8,7 @@ use serde::de::IgnoredAny;
 use toml::Spanned;
 
 use super::declarations::{AliasEntry, Base, ClassEntry, KindEntry, SymbolEntry};
-use super::syntax::{FieldsEntry, SyntaxEntry, TemplateEntry};
+use super::syntax::{FieldsEntry, SyntaxEntry, TagEntry, TemplateEntry};
 use super::version::Version;
 use crate::signature::{Part, Signature, SignatureError};
 
@@ -37,6 +37,8 @@ struct File {
     alias: Vec<AliasEntry<Spanned<String>>>,
     #[serde(default)]
     fields: Vec<FieldsEntry<Spanned<String>>>,
+    #[serde(default)]
+    tag: Vec<TagEntry<Spanned<String>>>,
     #[serde(default)]
     template: Vec<TemplateEntry<Spanned<String>>>,
     #[serde(default)]
@@ -72,10 +74,11 @@ impl File {
             signature =
                 signature.with_classes([class.declaration()]).map_err(|error| (error, Some(class.name.span())))?;
         }
-        let syntax = SyntaxEntry { fields: self.fields, templates: self.template, operators: self.operator };
+        let syntax = SyntaxEntry { fields: self.fields, templates: self.template, operators: self.operator, tags: self.tag };
         let mut names: Vec<_> = syntax.fields.iter().map(|it| &it.kind).collect();
         names.extend(self.alias.iter().chain(&syntax.operators).map(|it| &it.name));
         names.extend(syntax.templates.iter().map(|it| &it.name));
+        names.extend(syntax.tags.iter().map(|it| &it.name));
         syntax.declare(signature, &self.alias).map_err(|error| locate(error, &names))
     }
 }

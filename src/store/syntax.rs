@@ -1,4 +1,4 @@
-//! The declarations that say how types are written, as data: aliases, fields, templates and operators.
+//! The declarations that say how types are written, as data: aliases, fields, tags, templates and operators.
 
 use std::borrow::Borrow;
 
@@ -27,6 +27,13 @@ pub(super) struct TemplateEntry<Name> {
     precedence: Precedence,
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct TagEntry<Name> {
+    pub(super) name: Name,
+    holds: Option<String>,
+}
+
 /// All but the aliases, which format version 1 has in a field of their own.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -34,6 +41,8 @@ pub(super) struct SyntaxEntry<Name> {
     pub(super) fields: Vec<FieldsEntry<Name>>,
     pub(super) templates: Vec<TemplateEntry<Name>>,
     pub(super) operators: Vec<AliasEntry<Name>>,
+    #[serde(default = "Vec::new")]
+    pub(super) tags: Vec<TagEntry<Name>>,
 }
 
 impl From<&Alias> for AliasEntry<String> {
@@ -58,13 +67,15 @@ impl SyntaxEntry<String> {
             precedence: template.precedence,
         });
         let operators = syntax.operators.values().map(|operator| AliasEntry::from(&operator.alias));
-        Self { fields: fields.collect(), templates: templates.collect(), operators: operators.collect() }
+        let tag = |(name, holds): (&str, Option<&str>)| TagEntry { name: name.into(), holds: holds.map(Into::into) };
+        let tags = signature.tag_names().map(tag).collect();
+        Self { fields: fields.collect(), templates: templates.collect(), operators: operators.collect(), tags }
     }
 }
 
 impl<Name: Borrow<str>> SyntaxEntry<Name> {
     pub(super) fn is_empty(&self) -> bool {
-        self.fields.is_empty() && self.templates.is_empty() && self.operators.is_empty()
+        self.fields.is_empty() && self.templates.is_empty() && self.operators.is_empty() && self.tags.is_empty()
     }
 
     /// Declares these and `aliases`. A template comes as soon as its name does, since a body may be written with it.
@@ -78,6 +89,9 @@ impl<Name: Borrow<str>> SyntaxEntry<Name> {
                 [&entry.optional, &entry.absent, &entry.tags].map(|name| name.as_deref().map(Into::into));
             let fields = Fields { optional, absent, tags, ..Fields::new(entry.kind.borrow(), &entry.present) };
             signature = signature.with_fields(fields)?;
+        }
+        for entry in &self.tags {
+            signature = signature.with_tag(entry.name.borrow(), entry.holds.as_deref())?;
         }
         let mut waiting: Vec<&TemplateEntry<Name>> = self.templates.iter().collect();
         for alias in aliases {

@@ -5,6 +5,7 @@
 mod mentions;
 mod operators;
 mod roles;
+pub(super) mod unions;
 
 use rustc_hash::FxHashSet;
 
@@ -18,6 +19,7 @@ use crate::signature::terms::{Alias, TermData, TermId, VarId, VarName};
 use crate::signature::{Sort, SymbolId, is_identifier};
 use mentions::Mentions;
 pub(super) use roles::FieldRole;
+use unions::Unions;
 
 /// An operator with its operands.
 pub(super) struct Operation<'t> {
@@ -65,6 +67,7 @@ pub(super) struct PlainText<'t> {
     pub(super) absorbed: FxHashSet<TermId>,
     pub(super) in_place: Table<VarId, InPlace<'t>>,
     pub(super) after_where: Vec<Clause<'t>>,
+    pub(super) unions: Unions<'t>,
 }
 
 impl<'t> PlainText<'t> {
@@ -76,6 +79,7 @@ impl<'t> PlainText<'t> {
             absorbed: FxHashSet::default(),
             in_place: Table::default(),
             after_where: Vec::new(),
+            unions: Unions::default(),
         };
         let given = tree.constraints.iter().map(|it| Clause {
             guard: it.guard,
@@ -90,6 +94,9 @@ impl<'t> PlainText<'t> {
         let mentions = plan.mentions(&bounds);
         if !bounds.is_empty() {
             plan.place(bounds, &mentions);
+        }
+        if let Some(tags) = tree.signature.tags() {
+            plan.unions = plan.unions(tags, &mentions);
         }
         plan.polarities = mentions.polarities;
         plan

@@ -6,6 +6,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::unions::ConsumedUnions;
 use super::{ParseError, ParseErrorKind};
 use crate::index::{Id, Run, Table};
 use crate::limits::Meter;
@@ -53,6 +54,7 @@ pub(super) struct Draft<'a> {
     pub(super) results: Table<TermId, Dependents>,
     /// The `all` before each alias that does not lift. It stays only where a row is needed.
     pub(super) tentative: FxHashSet<TermId>,
+    pub(super) unions: ConsumedUnions,
     /// The terms that a `..` has been passed through.
     marked: FxHashSet<TermId>,
     pub(super) signature: &'a Signature,
@@ -69,6 +71,7 @@ impl<'a> Draft<'a> {
             bare_tags: Vec::new(),
             results: Table::default(),
             tentative: FxHashSet::default(),
+            unions: ConsumedUnions::default(),
             marked: FxHashSet::default(),
             meter,
             error: None,
@@ -84,7 +87,7 @@ impl<'a> Draft<'a> {
     }
 
     /// Notes the error, and returns a term that lets parsing go on.
-    fn refuse(&mut self, error: ParseError) -> TermId {
+    pub(super) fn refuse(&mut self, error: ParseError) -> TermId {
         let span = error.span();
         self.error.get_or_insert(error);
         self.add(TermData::Apply(SymbolId::new(0), Run::EMPTY), span)
@@ -262,6 +265,11 @@ impl<'a> Draft<'a> {
 
     /// Applies the symbol, alias or operator `name`, which stands `at`.
     pub(super) fn apply(&mut self, name: &str, at: Span, arguments: &[Argument], span: Span) -> TermId {
+        if arguments.is_empty()
+            && let Some(union) = self.bare_tag(name, span)
+        {
+            return union;
+        }
         let symbol = self.signature.symbol(name);
         let alias = self.alias_or_operator(name);
         let arity = symbol.map(|symbol| symbol.parameters().len()).or(alias.map(|alias| alias.parameters.len()));
@@ -288,7 +296,8 @@ impl<'a> Draft<'a> {
         match (symbol, alias) {
             (Some(symbol), _) => {
                 let slots = self.tree.terms.list(slots);
-                self.add(TermData::Apply(symbol.id(), slots), span)
+                let term = self.add(TermData::Apply(symbol.id(), slots), span);
+                self.under_its_tag(symbol.id(), term, span)
             }
             (None, Some(alias)) => self.expand(alias, &slots, span),
             (None, None) => self.unbound(name, at),

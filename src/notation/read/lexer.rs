@@ -112,6 +112,7 @@ fn line_comment(lexer: &mut Lexer<'_, Token>) -> Filter<()> {
 fn is_sign(character: char, signature: &Signature, notation: Notation) -> bool {
     let syntax = signature.syntax();
     notation == Notation::Plain && ".!=>".contains(character)
+        || notation == Notation::Plain && syntax.tags.is_some() && "^\\".contains(character)
         || syntax.operators.keys().any(|name| name.contains(character))
         || syntax
             .templates

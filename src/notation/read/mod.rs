@@ -10,6 +10,7 @@ mod parser;
 mod plain;
 mod sorts;
 mod templates;
+mod unions;
 
 use super::kinds::{Conflict, Kinds, Occurrence};
 use super::plain::FieldRole;
@@ -66,9 +67,16 @@ impl Signature {
         let tokens = lexer::tokens(text, self, notation, limits)?;
         let mut meter = Meter::new(limits);
         meter.earn(tokens.len() / 16);
-        let mut parser = parser::Parser::new(text, &tokens, Draft::new(self, notation, meter));
-        parser.scheme()?;
-        let mut draft = parser.draft;
+        let read = |draft| {
+            let mut parser = parser::Parser::new(text, &tokens, draft);
+            parser.scheme().map(|()| parser.draft)
+        };
+        let mut draft = read(Draft::new(self, notation, meter.clone()))?;
+        if let Some(unions) = draft.consumed_unions().filter(|_| draft.error.is_none()) {
+            draft = Draft::new(self, notation, meter);
+            draft.unions = unions;
+            draft = read(draft)?;
+        }
         draft.error.take().map_or(Ok(()), Err)?;
         draft.keep_names_apart();
         settle_kinds(&mut draft)?;

@@ -249,9 +249,10 @@ impl<'a> Parser<'a> {
     }
 
     fn join(&mut self) -> Parsed<TermId> {
-        self.members(Token::Bar, TermData::Join, |parser| {
+        let term = self.members(Token::Bar, TermData::Join, |parser| {
             parser.members(Token::Ampersand, TermData::Meet, Self::operations)
-        })
+        })?;
+        Ok(self.draft.union_or_join(term))
     }
 
     fn members(
@@ -331,6 +332,9 @@ impl<'a> Parser<'a> {
         if let Some(template) = self.template_ahead() {
             return Ok(vec![Argument::Whole(self.template(template, None, start)?)]);
         }
+        if let Some(term) = self.untagged()? {
+            return Ok(vec![Argument::Whole(term)]);
+        }
         let term = match self.ahead(0) {
             Token::Variable => self.variable(),
             Token::Question => {
@@ -355,10 +359,12 @@ impl<'a> Parser<'a> {
                     arguments.push(self.until(None, Self::in_parentheses)?);
                 }
                 self.expect(Token::CloseParen, "`)`").map_err(|error| error.because_of(start))?;
-                return Ok(arguments);
+                let [Argument::Whole(term)] = arguments[..] else { return Ok(arguments) };
+                term
             }
             _ => return self.unexpected("a type"),
         };
+        let term = self.at_tag(term, start).unwrap_or_else(|| self.draft.rest_or_type(term));
         Ok(vec![Argument::Whole(term)])
     }
 

@@ -132,6 +132,6 @@ impl<'a> Parser<'a> {
             let operands = [left, self.at_precedence(Precedence::Sum)?].map(Argument::Whole);
             left = self.draft.apply(name, at, &operands, self.since(start));
         }
-        Ok(left)
+        self.exclusions(left)
     }
 }

@@ -4,6 +4,7 @@ use super::emit::Plan;
 use super::subterms::{Head, SubtermId};
 use crate::index::Id;
 use crate::notation::sharing::TermGraph;
+use crate::scheme::Notation;
 
 impl Plan<'_> {
     /// Whether child `position` of `subterm` is the second half of an invariant argument, and the same as the first.
@@ -33,8 +34,22 @@ impl TermGraph for Plan<'_> {
     fn cut(&self, subterm: SubtermId) -> SubtermId {
         let is_field = |subterm: SubtermId| self.subterms.all[subterm].kind.index() > 0;
         match *self.subterms.children(subterm) {
-            [content] if is_field(subterm) && !is_field(content) => content,
+            [content] if is_field(subterm) && !is_field(content) && !self.is_never_named(content) => content,
             _ => subterm,
+        }
+    }
+
+    /// A union is written by its members, which leaves no place for a name on its row, a field or a field's content.
+    fn is_never_named(&self, subterm: SubtermId) -> bool {
+        let Some(tags) = self.signature.tags().filter(|_| self.notation == Notation::Plain) else { return false };
+        let is_content = |subterm: SubtermId| {
+            matches!(self.subterms.all[subterm].head, Head::Apply(symbol) if tags.of_constructor(symbol).is_some())
+        };
+        let data = self.subterms.all[subterm];
+        match data.head {
+            Head::Apply(symbol) if symbol == tags.present => true,
+            Head::Row(_) | Head::Lattice(_) => data.kind == self.signature.kind_of(tags.present),
+            _ => is_content(subterm) && !self.subterms.children(subterm).iter().any(|&child| is_content(child)),
         }
     }
 }

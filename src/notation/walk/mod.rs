@@ -4,6 +4,7 @@
 
 mod plain;
 mod templates;
+mod unions;
 
 use rustc_hash::FxHashSet;
 
@@ -57,6 +58,10 @@ enum Phrase<'t> {
     Unmarked(TermId),
     /// Plain only: the guarded lower bounds of a variable, in its place.
     InPlace(VarId),
+    /// Plain only: a variant of run-time tags, by its members.
+    Union(TermId, Level),
+    /// Plain only: `^t`, an application of a tag's constructor outside any union.
+    Untagged(TermId),
 }
 
 /// The argument of one parameter. Its halves differ only if that is invariant.
@@ -80,7 +85,8 @@ pub(super) struct Walk<'t, 'p, S> {
 
 impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     fn new(tree: &'t Tree, sink: S, plan: Option<&'p PlainText<'t>>) -> Self {
-        Self { tree, sink, plan, marked: FxHashSet::default(), placed: FxHashSet::default() }
+        let marked = plan.map(|plan| plan.unions.rests.clone()).unwrap_or_default();
+        Self { tree, sink, plan, marked, placed: FxHashSet::default() }
     }
 
     pub(super) fn scheme(tree: &'t Tree, sink: S) -> S {
@@ -171,10 +177,15 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     fn phrase(&self, mut term: TermId, marks: Marks) -> Phrase<'t> {
         if let Some(plan) = self.plan {
             term = plan.visible(term);
-            if let Some(phrase) = self.plain_phrase(plan, term, marks) {
+            if let Some(phrase) = self.union_phrase(plan, term).or_else(|| self.plain_phrase(plan, term, marks)) {
                 return phrase;
             }
         }
+        self.standard_phrase(term)
+    }
+
+    #[inline]
+    fn standard_phrase(&self, term: TermId) -> Phrase<'t> {
         if let Some(template) = self.template_of(term) {
             return Phrase::Template(template, term);
         }
@@ -196,7 +207,8 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     fn level(&self, phrase: Phrase<'t>) -> Level {
         match phrase {
             Phrase::Variable(_) | Phrase::Kinded(..) | Phrase::Wildcard => Level::Atom,
-            Phrase::Marked(_) | Phrase::Unmarked(_) => Level::Atom,
+            Phrase::Marked(_) | Phrase::Unmarked(_) | Phrase::Untagged(_) => Level::Atom,
+            Phrase::Union(_, level) => level,
             Phrase::Apply(_, []) | Phrase::Alias(_, []) => Level::Atom,
             Phrase::Apply(symbol, _) => match symbol.fixity() {
                 Fixity::Postfix => Level::Postfix,
@@ -235,7 +247,10 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     }
 
     fn marked_term(&mut self, term: TermId, least: Level, marks: Marks) {
-        let phrase = self.phrase(term, marks);
+        self.phrase_at(self.phrase(term, marks), least, marks);
+    }
+
+    fn phrase_at(&mut self, phrase: Phrase<'t>, least: Level, marks: Marks) {
         match phrase {
             Phrase::Variable(var) => self.variable(var, marks),
             _ if self.level(phrase) >= least => deeper(|| self.write(phrase, marks)),
@@ -306,6 +321,8 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             Phrase::Marked(term) => self.marked(|walk| walk.marked_term(term, Level::Named, Marks::All)),
             Phrase::Unmarked(term) => self.bracketed("(", ")", |walk| walk.uniform(term)),
             Phrase::InPlace(var) => self.in_place(var, marks),
+            Phrase::Union(term, _) => self.union(term),
+            Phrase::Untagged(term) => self.untagged(term),
         }
     }
 
@@ -333,7 +350,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
                 self.put([Piece::Line, Piece::Sign(sign), Piece::Space]);
             }
             let least = match (sign, self.phrase(member, marks)) {
-                ("|", Phrase::InPlace(_)) => Level::Join,
+                ("|", Phrase::InPlace(_) | Phrase::Union(..)) => Level::Join,
                 ("|", _) => Level::Meet,
                 _ => Level::Operator,
             };
