@@ -34,6 +34,7 @@
 //! | add constraints, generalize and instantiate | [`Solver`] |
 //! | explain a failure | [`Error`], [`Clash`] |
 //! | go on after a failure | [`Solver::set_tolerant`], [`Solver::unknown`] |
+//! | type a dynamic language | [`Signature::with_tag`], [`Solver::narrow`] |
 //! | check an annotation | [`Solver::read_type`], [`Solver::rigid`] |
 //! | print, walk, compare or store a scheme | [`Scheme`], [`Tree`], [`Style`] |
 //! | run one pass at a time | [`Closed`] |
@@ -90,7 +91,7 @@ pub use signature::{
 };
 pub use solver::{
     Canonical, Clash, Closed, Collected, ComparedTypes, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver,
-    Step, Trigger, Widening, WrittenType,
+    Step, Test, Trigger, Widening, WrittenType,
 };
 #[cfg(feature = "serde")]
 pub use store::{Bundle, LoadError, StoredBundle, StoredError, StoredScheme};
@@ -103,6 +104,10 @@ pub mod tutorial {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/errors.md")]
 mod errors {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/unions.md")]
+mod unions {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

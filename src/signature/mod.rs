@@ -377,7 +377,10 @@ impl Signature {
 
     /// Whether a symbol, an alias, an operator or a tag has this name.
     pub(crate) fn has_name(&self, name: &str) -> bool {
-        self.symbol(name).is_some() || self.alias_named(name).is_some() || self.syntax().operators.contains_key(name) || self.tags().is_some_and(|tags| tags.constructors.contains_key(name))
+        self.symbol(name).is_some()
+            || self.alias_named(name).is_some()
+            || self.syntax().operators.contains_key(name)
+            || self.tags().is_some_and(|tags| tags.constructors.contains_key(name))
     }
 
     pub(crate) fn adding_alias(&self, alias: Alias) -> Self {

@@ -113,6 +113,9 @@ pub enum Misuse {
         /// How many arguments it was given.
         found: usize,
     },
+    /// The signature has no [tag](crate::Signature::with_tag) of this name.
+    #[error("the signature has no tag `{}`", .0.escape_debug())]
+    UnknownTag(String),
 }
 
 /// A value that reaches a demand which it does not meet.
@@ -166,6 +169,20 @@ impl<O> Clash<O> {
     pub fn is_widened(&self) -> bool {
         self.is_widened
     }
+
+    /// The value's [tag](crate::Signature::with_tag), if the clash is that the demand does not take that tag. The
+    /// [labels](Side::labels) of the demand are then the tags that it takes.
+    pub fn tag(&self) -> Option<&Label> {
+        self.tag_at(self.path.len().checked_sub(1)?)
+    }
+
+    /// The tag that the step at this position goes to.
+    fn tag_at(&self, at: usize) -> Option<&Label> {
+        let (Step::Label(label), rows) = (&self.path[at], self.types[at].found()) else { return None };
+        let tags = rows.signature().tags()?;
+        let is_of_union = rows.root().kind().id() == rows.signature().kind_of(tags.present);
+        (is_of_union && tags.constructors.contains_key(label)).then_some(label)
+    }
 }
 
 /// Writes the innermost pair of types, as opposed to rows and fields, then where they stand and what they are part of.
@@ -174,18 +191,21 @@ impl<O> fmt::Display for Clash<O> {
         let level = self.types.iter().rposition(ComparedTypes::is_of_types).unwrap_or(self.path.len());
         let inner = &self.types[level];
         write!(formatter, "`{}` is not a subtype of `{}`", inner.found(), inner.expected())?;
-        if let Some(step) = self.path[level..].iter().find(|step| !matches!(step, Step::Parameter(..))) {
-            write!(formatter, " at {step}")?;
+        // A union shows its tags as types, so no step goes to one.
+        let is_label = |&at: &usize| !matches!(self.path[at], Step::Parameter(..)) && self.tag_at(at).is_none();
+        if let Some(at) = (level..self.path.len()).find(is_label) {
+            write!(formatter, " at {}", self.path[at])?;
         }
         // A step to a label says all that the steps into its row and out of its field do.
         let is_told = |&at: &usize| match self.path[at] {
             Step::Parameter(..) => self.types[at].is_of_types() && self.types[at + 1].is_of_types(),
-            _ => true,
+            _ => is_label(&at),
         };
-        for (count, at) in (0..level).rev().filter(is_told).enumerate() {
+        let told: Vec<usize> = (0..level).rev().filter(is_told).collect();
+        for (count, &at) in told.iter().enumerate() {
             write!(formatter, "{} {}", if count == 0 { ", in" } else { " of" }, self.path[at])?;
         }
-        if level > 0 {
+        if !told.is_empty() {
             write!(formatter, ": expected `{}`, found `{}`", self.types[0].expected(), self.types[0].found())?;
         }
         if self.is_widened {

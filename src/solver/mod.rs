@@ -17,6 +17,7 @@ mod stand_ins;
 mod terms;
 mod tolerant;
 mod transaction;
+mod unions;
 mod whole_types;
 mod widen;
 
@@ -33,6 +34,7 @@ pub use passes::{Canonical, Closed, Collected, Minimal};
 pub use rigid::{Quantifier, WrittenType};
 pub use transaction::Snapshot;
 use transaction::{Checkpoint, Eras, OpenSnapshot};
+pub use unions::Test;
 pub use widen::Widening;
 
 /// A set of constraints that is kept closed, in nested scopes.

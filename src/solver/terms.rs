@@ -63,7 +63,12 @@ impl<O: Clone> Solver<O> {
         })
     }
 
-    pub(super) fn apply(&mut self, symbol: &impl AsSymbol, arguments: &[Ty], origin: Option<OriginId>) -> Result<Ty, Error<O>> {
+    pub(super) fn apply(
+        &mut self,
+        symbol: &impl AsSymbol,
+        arguments: &[Ty],
+        origin: Option<OriginId>,
+    ) -> Result<Ty, Error<O>> {
         let found = match self.resolve(symbol) {
             Err(Misuse::UnknownSymbol(name)) if symbol.is_name() => return self.apply_alias(&name, arguments, origin),
             found => found?,

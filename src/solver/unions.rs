@@ -261,7 +261,8 @@ impl<O: Clone> Builder<'_, O> {
     fn having(&mut self, value: NodeId, label: &str) -> Result<NodeId, Error<O>> {
         let records = self.records()?;
         let (field, others) = (self.variable(records.any, Sort::Plain), self.variable(records.any, Sort::Row));
-        let (content, result) = (self.variable(records.record, Sort::Plain), self.variable(records.record, Sort::Plain));
+        let (content, result) =
+            (self.variable(records.record, Sort::Plain), self.variable(records.record, Sort::Plain));
         let (any, absent) = (self.apply(self.symbols.any, &[]), self.apply(self.symbols.absent, &[]));
         let taken = self.record(&records, (label, field), others, any);
         self.state(None, value, taken);

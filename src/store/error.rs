@@ -97,6 +97,7 @@ enum MisuseEntry {
     NoRoot,
     NotRigid,
     AliasArity { name: String, expected: usize, found: usize },
+    UnknownTag(String),
 }
 
 impl<O: Clone> From<&Error<O>> for StoredError<O> {
@@ -212,6 +213,7 @@ impl MisuseEntry {
             Misuse::Incompatible(symbol) => Self::Incompatible((&symbol).into()),
             Misuse::UnknownSymbol(name) => Self::UnknownSymbol(name),
             Misuse::AmbiguousSymbol(name) => Self::AmbiguousSymbol(name),
+            Misuse::UnknownTag(name) => Self::UnknownTag(name),
             Misuse::UnknownKind(name) => Self::UnknownKind(name),
             Misuse::UnknownVariable(name) => Self::UnknownVariable(name),
             Misuse::Arity { symbol, found } => Self::Arity((&symbol).into(), found),
@@ -234,6 +236,7 @@ impl MisuseEntry {
             Self::Incompatible(symbol) => Misuse::Incompatible(names.symbol(&symbol)?),
             Self::UnknownSymbol(name) => Misuse::UnknownSymbol(name),
             Self::AmbiguousSymbol(name) => Misuse::AmbiguousSymbol(name),
+            Self::UnknownTag(name) => Misuse::UnknownTag(name),
             Self::UnknownKind(name) => Misuse::UnknownKind(name),
             Self::UnknownVariable(name) => Misuse::UnknownVariable(name),
             Self::Arity(symbol, found) => Misuse::Arity { symbol: names.symbol(&symbol)?, found },

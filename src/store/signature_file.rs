@@ -74,7 +74,8 @@ impl File {
             signature =
                 signature.with_classes([class.declaration()]).map_err(|error| (error, Some(class.name.span())))?;
         }
-        let syntax = SyntaxEntry { fields: self.fields, templates: self.template, operators: self.operator, tags: self.tag };
+        let syntax =
+            SyntaxEntry { fields: self.fields, templates: self.template, operators: self.operator, tags: self.tag };
         let mut names: Vec<_> = syntax.fields.iter().map(|it| &it.kind).collect();
         names.extend(self.alias.iter().chain(&syntax.operators).map(|it| &it.name));
         names.extend(syntax.templates.iter().map(|it| &it.name));

@@ -55,6 +55,7 @@ mod support;
 mod systems;
 #[cfg(feature = "testing")]
 mod transcript;
+mod unions;
 #[cfg(feature = "cli")]
 mod usage;
 #[cfg(feature = "cli")]
