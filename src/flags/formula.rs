@@ -142,7 +142,9 @@ impl Formula {
 
     /// Adds every clause of `other`: the meet of the domain.
     pub fn conjoin(&mut self, other: &Self) {
-        other.clauses().for_each(|clause| self.add_clause(clause.iter().copied()));
+        for clause in other.clauses() {
+            self.add_clause(clause.iter().copied());
+        }
     }
 
     /// The clauses, in the order in which they were added. The literals of each are sorted by flag.
@@ -237,20 +239,26 @@ impl Formula {
     #[cfg(feature = "systems")]
     pub(crate) fn renumber_from(&mut self, first: usize, renumber: impl Fn(Flag) -> Flag) {
         let start = self.start(first);
-        self.literals[start..].iter_mut().for_each(|literal| literal.flag = renumber(literal.flag));
+        for literal in &mut self.literals[start..] {
+            literal.flag = renumber(literal.flag);
+        }
     }
 
     /// The formula with `rename(literal)` put for each literal.
     pub(crate) fn renamed(&self, mut rename: impl FnMut(Literal) -> Literal) -> Self {
         let mut renamed = Self::new();
-        self.clauses().for_each(|clause| renamed.add_clause(clause.iter().copied().map(&mut rename)));
+        for clause in self.clauses() {
+            renamed.add_clause(clause.iter().copied().map(&mut rename));
+        }
         renamed
     }
 }
 
 impl<L: Into<Literal>, Clause: IntoIterator<Item = L>> Extend<Clause> for Formula {
     fn extend<Clauses: IntoIterator<Item = Clause>>(&mut self, clauses: Clauses) {
-        clauses.into_iter().for_each(|clause| self.add_clause(clause));
+        for clause in clauses {
+            self.add_clause(clause);
+        }
     }
 }
 

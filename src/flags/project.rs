@@ -16,7 +16,7 @@ const END: u32 = u32::MAX;
 
 /// The searches may take this many steps for each clause read or written. Past that they are walking the same paths
 /// over and over, which resolution would shorten once.
-const PATIENCE: usize = 16;
+const MOST_STEPS_PER_CLAUSE: usize = 16;
 
 impl Formula {
     /// Eliminates every flag but those of `keep`.
@@ -181,7 +181,7 @@ impl Projector {
             steps += pending.len();
             meter.spend(steps)?;
             all_steps += steps;
-            if all_steps > PATIENCE * (clauses + found.len()) {
+            if all_steps > MOST_STEPS_PER_CLAUSE * (clauses + found.len()) {
                 return Ok(None);
             }
         }

@@ -29,8 +29,12 @@ pub(crate) struct Propagation {
 impl Propagation {
     /// Propagates in the clauses from `from` on, whose flags are below `flags`. Returns a clause in conflict, if any.
     pub(crate) fn start(&mut self, formula: &Formula, from: usize, flags: usize) -> Option<usize> {
-        self.falsified.drain(..).for_each(|(flag, _)| self.is_false[flag.index()] = false);
-        self.occurrences.drain(..).for_each(|(flag, ..)| self.latest[flag.index()] = END);
+        for (flag, _) in self.falsified.drain(..) {
+            self.is_false[flag.index()] = false;
+        }
+        for (flag, ..) in self.occurrences.drain(..) {
+            self.latest[flag.index()] = END;
+        }
         if self.latest.len() < flags {
             self.latest.resize(flags, END);
             self.is_false.resize(flags, false);
@@ -56,7 +60,9 @@ impl Propagation {
     /// Makes these flags false as well. Returns a clause in conflict, if any.
     #[cfg(feature = "systems")]
     pub(crate) fn assume(&mut self, formula: &Formula, flags: impl IntoIterator<Item = Flag>) -> Option<usize> {
-        flags.into_iter().for_each(|flag| self.falsify(flag, None));
+        for flag in flags {
+            self.falsify(flag, None);
+        }
         self.run(formula)
     }
 

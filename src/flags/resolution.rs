@@ -17,7 +17,9 @@ pub(super) fn eliminate<'f>(
 ) -> Result<Formula, Limit> {
     let mut numbering = Numbering::default();
     let mut given = Formula::new();
-    clauses.for_each(|clause| given.add_clause(clause.iter().map(|&literal| numbering.dense(literal))));
+    for clause in clauses {
+        given.add_clause(clause.iter().map(|&literal| numbering.dense(literal)));
+    }
     let flags = || (0..numbering.len() as u32).map(Flag::new);
     let mut state = Resolution {
         clauses: Formula::new(),
@@ -121,7 +123,9 @@ impl Resolution {
         let is_weaker = |&other: &u32| contains(clauses.clause(other as usize), clause, &mut steps);
         let weaker: Vec<_> = others.iter().copied().filter(is_weaker).collect();
         meter.spend(steps)?;
-        weaker.into_iter().for_each(|other| self.remove(other));
+        for other in weaker {
+            self.remove(other);
+        }
 
         let index = self.clauses.len() as u32;
         self.clauses.add_clause(clause.iter().copied());
@@ -148,7 +152,9 @@ impl Resolution {
     fn remove_all(&mut self, literal: Literal) -> Vec<u32> {
         let mut removed = std::mem::take(&mut self.lists[literal.index()].occurrences);
         removed.retain(|&index| self.is_live[index as usize]);
-        removed.iter().for_each(|&index| self.remove(index));
+        for &index in &removed {
+            self.remove(index);
+        }
         removed
     }
 }

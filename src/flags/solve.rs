@@ -86,7 +86,9 @@ fn two_literal(formula: &Formula, flags: usize) -> Option<Vec<bool>> {
     // Unlike its `tarjan_scc`, this one of petgraph's does not recurse. What a literal implies is ranked before it.
     let mut ranks = vec![0; nodes.len()];
     for (rank, component) in petgraph::algo::kosaraju_scc(&implications).into_iter().enumerate() {
-        component.into_iter().for_each(|node| ranks[node.index()] = rank);
+        for node in component {
+            ranks[node.index()] = rank;
+        }
     }
     ranks.chunks(2).map(|ranks| (ranks[0] != ranks[1]).then_some(ranks[0] < ranks[1])).collect()
 }

@@ -85,7 +85,11 @@ fn one_file(rendered: &str) -> String {
             lines.push(line);
         } else {
             excerpts += 1;
-            lines.last_mut().filter(|_| excerpts > 1).into_iter().for_each(|spacer| *spacer = "...");
+            if excerpts > 1
+                && let Some(spacer) = lines.last_mut()
+            {
+                *spacer = "...";
+            }
         }
     }
     lines.join("\n")

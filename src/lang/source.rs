@@ -48,12 +48,12 @@ impl Span {
     }
 }
 
-/// Bytes between two entries of [`Landmarks::characters`].
+/// Bytes between two entries of [`PositionIndex::characters`].
 const STRIDE: usize = 256;
 
 /// What is computed once, for the first diagnostic.
 #[derive(Clone, Debug)]
-struct Landmarks {
+struct PositionIndex {
     line_starts: Vec<u32>,
     /// How many characters start before each multiple of [`STRIDE`].
     characters: Vec<u32>,
@@ -72,7 +72,7 @@ pub struct Source {
     guessed: bool,
     limits: Limits,
     notation: Notation,
-    landmarks: OnceLock<Landmarks>,
+    position_index: OnceLock<PositionIndex>,
 }
 
 impl Source {
@@ -97,7 +97,7 @@ impl Source {
             guessed,
             limits: limits.clone(),
             notation: Notation::default(),
-            landmarks: OnceLock::new(),
+            position_index: OnceLock::new(),
         })
     }
 
@@ -137,14 +137,14 @@ impl Source {
         &self.text[span.start()..span.end()]
     }
 
-    fn landmarks(&self) -> &Landmarks {
-        self.landmarks.get_or_init(|| {
+    fn position_index(&self) -> &PositionIndex {
+        self.position_index.get_or_init(|| {
             let after_breaks = self.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
             let counts = self.text.as_bytes().chunks(STRIDE).scan(0, |count, chunk| {
                 *count += count_characters(chunk) as u32;
                 Some(*count)
             });
-            Landmarks {
+            PositionIndex {
                 line_starts: [0].into_iter().chain(after_breaks).collect(),
                 characters: [0].into_iter().chain(counts).collect(),
             }
@@ -153,7 +153,7 @@ impl Source {
 
     /// The number, from 1, of the line that holds `offset`, and its bytes without the line break.
     pub(super) fn line(&self, offset: usize) -> (usize, Range<usize>) {
-        let starts = &self.landmarks().line_starts;
+        let starts = &self.position_index().line_starts;
         let number = starts.partition_point(|&start| start as usize <= offset);
         (number, starts[number - 1] as usize..starts.get(number).map_or(self.text.len(), |&next| next as usize - 1))
     }
@@ -162,7 +162,7 @@ impl Source {
     pub(super) fn characters(&self, bytes: Range<usize>) -> usize {
         let before = |offset: usize| {
             let rest = &self.text.as_bytes()[offset - offset % STRIDE..offset];
-            self.landmarks().characters[offset / STRIDE] as usize + count_characters(rest)
+            self.position_index().characters[offset / STRIDE] as usize + count_characters(rest)
         };
         before(bytes.end) - before(bytes.start)
     }

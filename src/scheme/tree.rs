@@ -125,6 +125,7 @@ pub struct Constraint<'t> {
 }
 
 impl Tree {
+    #[cfg(feature = "testing")]
     pub(crate) fn has_conditional(&self) -> bool {
         self.constraints.iter().any(|constraint| constraint.guard.is_some())
     }

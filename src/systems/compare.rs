@@ -119,9 +119,9 @@ impl<'p> Comparison<'p> {
         let mut times = Vec::new();
         for &system in System::ALL {
             let start = HAS_CLOCK.then(Instant::now);
-            rows.iter_mut()
-                .zip(infer_in_style(system, program, style)?)
-                .for_each(|(row, (_, outcome))| row.outcomes.push(outcome));
+            for (row, (_, outcome)) in rows.iter_mut().zip(infer_in_style(system, program, style)?) {
+                row.outcomes.push(outcome);
+            }
             times.push(start.map_or(Duration::ZERO, |start| start.elapsed()));
             for (defined, used) in &uses {
                 let Some(&(position, at)) = used.iter().find(|used| rows[used.0].outcome(system).is_err()) else {
@@ -130,7 +130,9 @@ impl<'p> Comparison<'p> {
                 let message = format!("uses `{}`, which is not accepted", rows[position].name);
                 let error = Diagnostic::new(Code::Depends, message).with_label(at, "here");
                 let outcomes = rows[defined.clone()].iter_mut().map(|row| &mut row.outcomes[system as usize]);
-                outcomes.filter(|outcome| outcome.is_ok()).for_each(|outcome| *outcome = Err(error.clone()));
+                for outcome in outcomes.filter(|outcome| outcome.is_ok()) {
+                    *outcome = Err(error.clone());
+                }
             }
         }
         Ok(Self { rows, times })

@@ -130,7 +130,9 @@ impl fmt::Display for Unified {
         match &self.condition {
             Condition::None => {}
             Condition::Equations(equations) => {
-                equations.iter().zip(separators).for_each(|(equation, separator)| text.extend([separator, equation]));
+                for (equation, separator) in equations.iter().zip(separators) {
+                    text.extend([separator, equation]);
+                }
             }
             Condition::Flags(flagged) => {
                 for clause in flagged.formula.clauses() {

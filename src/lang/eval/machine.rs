@@ -225,7 +225,7 @@ impl<'p> Machine<'p> {
                     .fields
                     .extend(program[fields].iter().map(|field| field.label.name).zip(self.values.drain(first..)));
                 self.values.truncate(first + fields.len() - done as usize);
-                Value::Record(self.heap.seal(start))
+                Value::Record(self.heap.finish_record(start))
             }
             Expr::Select(_, label) => {
                 let record = self.pop();

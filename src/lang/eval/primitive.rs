@@ -93,7 +93,7 @@ impl Machine<'_> {
                 }
                 let start = self.copy_fields(left)?;
                 self.copy_fields(right)?;
-                Value::Record(self.heap.seal(start))
+                Value::Record(self.heap.finish_record(start))
             }
             Operator::Send => {
                 let (method, payload) = self.dispatch(left, right)?;

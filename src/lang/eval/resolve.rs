@@ -42,7 +42,9 @@ pub(crate) fn resolve(program: &Program<'_>) -> Arena<ExprId, Address> {
             resolver.scope[ident.name] = Address::Global(number);
         }
         if let ItemKind::LetRec(group) = item.kind {
-            program[group].iter().for_each(|binding| resolver.walk(binding.value));
+            for binding in &program[group] {
+                resolver.walk(binding.value);
+            }
         }
     }
     resolver.addresses
@@ -73,7 +75,9 @@ impl Resolver<'_> {
                     Pattern::Wildcard | Pattern::Unit => {}
                 },
                 Task::Leave(depth) => {
-                    self.shadowed.drain(depth..).rev().for_each(|(name, address)| self.scope[name] = address);
+                    for (name, address) in self.shadowed.drain(depth..).rev() {
+                        self.scope[name] = address;
+                    }
                 }
             }
             self.tasks[first..].reverse();

@@ -120,7 +120,7 @@ impl Heap {
     }
 
     /// Makes a record of the fields from `start` on. Of two with one label, the later is kept.
-    pub(super) fn seal(&mut self, start: usize) -> Run<(Name, Value)> {
+    pub(super) fn finish_record(&mut self, start: usize) -> Run<(Name, Value)> {
         self.fields[start..].sort_by_key(|field| field.0);
         let mut kept = start;
         for index in start..self.fields.len() {

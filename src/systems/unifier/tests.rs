@@ -126,7 +126,9 @@ fn the_order_of_equations_does_not_change_the_solution() {
         } += 1;
         assert!(expected[1].is_none() || expected[0] == expected[1], "{equations:?}");
         for _ in 0..3 {
-            (1..equations.len()).for_each(|index| equations.swap(index, below(random, index + 1)));
+            for index in 1..equations.len() {
+                equations.swap(index, below(random, index + 1));
+            }
             assert_eq!(
                 [Trees::Regular, Trees::Finite].map(|trees| solution(&equations, trees)),
                 expected,

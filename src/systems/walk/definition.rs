@@ -149,8 +149,9 @@ impl Walk<'_> {
         if let Some(annotation) = group.iter().find_map(|binding| binding.annotation) {
             return Err(self.unsupported("an annotated `let rec`", annotation));
         }
-        members(first, group)
-            .for_each(|(definition, binding)| self.bind(binding.name.name, Meaning::Defined(definition)));
+        for (definition, binding) in members(first, group) {
+            self.bind(binding.name.name, Meaning::Defined(definition));
+        }
         if self.rules.recursion == Recursion::Monomorphic {
             return self.monomorphic(first, group);
         }
@@ -168,7 +169,9 @@ impl Walk<'_> {
         }
         self.monomorphic(first, group).map_err(|cause| diverges(group[0].name.span, cause))?;
         // The types are now a fixpoint, and the domain's part, which is finite, finds its own from them.
-        members(first, group).for_each(|(definition, _)| self.domain.forget(definition));
+        for (definition, _) in members(first, group) {
+            self.domain.forget(definition);
+        }
         while !self.round(first, group, since)? {}
         Ok(())
     }
@@ -199,10 +202,9 @@ impl Walk<'_> {
         let waiting = self.waiting.len();
         self.types.enter();
         let targets: Vec<_> = group.iter().map(|binding| self.fresh(binding.name.span)).collect();
-        group
-            .iter()
-            .zip(&targets)
-            .for_each(|(binding, &target)| self.bind(binding.name.name, Meaning::Monomorphic(target)));
+        for (binding, &target) in group.iter().zip(&targets) {
+            self.bind(binding.name.name, Meaning::Monomorphic(target));
+        }
         group.iter().zip(&targets).try_for_each(|(binding, &target)| self.check(binding.value, target))?;
         self.state_equations(waiting)?;
         self.types.leave();

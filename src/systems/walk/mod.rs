@@ -182,7 +182,9 @@ impl<'p> Walk<'p> {
 
     /// Takes the local names out of scope, all but the first `depth`.
     fn unbind(&mut self, depth: usize) {
-        self.hidden.drain(depth..).rev().for_each(|(name, meaning)| self.scope[name] = meaning);
+        for (name, meaning) in self.hidden.drain(depth..).rev() {
+            self.scope[name] = meaning;
+        }
     }
 
     /// A new place for values of a type.

@@ -97,7 +97,7 @@ impl<'e> Emitter<'e, '_> {
     }
 
     /// The expression for `next`, which is reached once `decision` has had this outcome on a part.
-    fn knowing(&mut self, part: Part, fact: (&'e Decision, Option<Outcome>), next: DecisionId) -> ExprId {
+    fn decision_after(&mut self, part: Part, fact: (&'e Decision, Option<Outcome>), next: DecisionId) -> ExprId {
         self.facts.insert(part, fact);
         let expr = deeper(|| self.decision(next));
         self.facts.remove(&part);
@@ -119,14 +119,14 @@ impl<'e> Emitter<'e, '_> {
             }
             Decision::Test { part, ref branches, default } => self.test(decision, part, branches, default),
             Decision::Pair { part, halves, span, next } => {
-                let body = self.knowing(part, (decision, None), next);
+                let body = self.decision_after(part, (decision, None), next);
                 let [first, second] = halves.map(|half| self.binder(half, span));
                 let pair = self.parser.pattern_node(Pattern::Pair(first, second), span);
                 let value = self.value(part, span);
                 self.bind(pair, value, body, span)
             }
             Decision::Record { part, ref fields, span, next } => {
-                let mut body = self.knowing(part, (decision, None), next);
+                let mut body = self.decision_after(part, (decision, None), next);
                 for &(label, field) in fields.iter().rev() {
                     let record = self.value(part, span);
                     let selection = self.parser.node(Expr::Select(record, label), span);
@@ -155,12 +155,12 @@ impl<'e> Emitter<'e, '_> {
                 Outcome::Nil => Head::Nil,
                 Outcome::Cons(head, tail) => Head::Cons(self.binder(head, span), self.binder(tail, span)),
             };
-            cases.push(Case { head, span, body: self.knowing(part, (decision, Some(outcome)), next) });
+            cases.push(Case { head, span, body: self.decision_after(part, (decision, Some(outcome)), next) });
         }
         if let Some(next) = default {
             // The part is bound anew, since a default knows which tags it lacks.
             let head = Head::Default(self.binder(part, place));
-            cases.push(Case { head, span: place, body: self.knowing(part, (decision, None), next) });
+            cases.push(Case { head, span: place, body: self.decision_after(part, (decision, None), next) });
         }
         let subject = self.value(part, place);
         self.matching(subject, cases, place)

@@ -208,7 +208,9 @@ impl Layouts {
         if has_argument {
             return self.visit(Site { layout, base: 0 }, false, meter, &mut each);
         }
-        (0..width).for_each(|offset| each(offset, false));
+        for offset in 0..width {
+            each(offset, false);
+        }
         Ok(())
     }
 
@@ -221,7 +223,9 @@ impl Layouts {
     ) -> Result<(), Limit> {
         let data = self.data[site.layout];
         if !data.has_argument {
-            (site.base..site.base + data.width).for_each(|offset| each(offset, negated));
+            for offset in site.base..site.base + data.width {
+                each(offset, negated);
+            }
             return Ok(());
         }
         meter.spend(1)?;
@@ -231,7 +235,9 @@ impl Layouts {
                 return self.visit(self.part(site, Selector::Second), negated, meter, each);
             }
             self.slots(site).try_for_each(|slot| {
-                (slot.base..slot.content().base).for_each(|offset| each(offset, negated));
+                for offset in slot.base..slot.content().base {
+                    each(offset, negated);
+                }
                 self.visit(slot.content(), negated, meter, each)
             })
         })

@@ -95,7 +95,9 @@ impl Replay {
                 Some(Change::Tested(Present)) => (&[Absent], true),
                 Some(Change::Tested(Absent)) => (&[Present], false),
             };
-            inherited.iter().for_each(|&presence| clauses.add(inherit(new, old, presence), Reason::NONE));
+            for &presence in inherited {
+                clauses.add(inherit(new, old, presence), Reason::NONE);
+            }
             if keeps_content {
                 clauses.flow_value([old, new], None, Reason::NONE, layouts, meter)?;
             }

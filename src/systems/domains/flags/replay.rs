@@ -229,7 +229,9 @@ impl Replay {
             kept = self.project_equations(&mut projected, (&equations, opened.first_local), ty, item)?;
         }
         if item.depth == 0 {
-            projected.reasons.iter_mut().for_each(|reason| *reason = self.reasons.keep(*reason));
+            for reason in &mut projected.reasons {
+                *reason = self.reasons.keep(*reason);
+            }
         }
         let scheme = FlagScheme::new(opened.site, projected, kept, &self.layouts, &mut item.types.meter)?;
         Ok(!self.schemes.replace(definition, scheme).is_like(&self.schemes[definition]))
@@ -268,7 +270,9 @@ impl Replay {
     fn group(&mut self, members: std::ops::Range<usize>, item: &mut Item<'_>) -> Checked {
         let start = item.next;
         let definitions = members.clone().map(Definition::new);
-        definitions.clone().for_each(|member| self.schemes[member] = FlagScheme::default());
+        for member in definitions.clone() {
+            self.schemes[member] = FlagScheme::default();
+        }
         let is_recursion =
             |event: &Event| matches!(event, Event::Use { definition, .. } if members.contains(&definition.index()));
         loop {
@@ -283,7 +287,9 @@ impl Replay {
             item.next = start;
         }
         item.next += 1;
-        definitions.for_each(|member| self.release(member));
+        for member in definitions {
+            self.release(member);
+        }
         Ok(())
     }
 

@@ -16,11 +16,11 @@ use crate::systems::labels::LabelId;
 
 /// One node of a layout, in prefix order.
 #[derive(Clone, Copy, Debug)]
-enum Bone {
+enum LayoutNode {
     Empty,
     Variable,
     Two,
-    /// Its fields follow, and then [`Bone::Row`].
+    /// Its fields follow, and then [`LayoutNode::Row`].
     Record,
     Field(LabelId),
     Row,
@@ -36,7 +36,8 @@ pub(super) struct FlagScheme {
     /// The flag of the first equation, which follows those of the type.
     pub(super) first_equation: u32,
     pub(super) equations: Vec<Kept>,
-    skeleton: Vec<Bone>,
+    /// The layout of the type, which outlives the [`Layouts`] of its item.
+    layout: Vec<LayoutNode>,
     pub(super) formula: Formula,
     /// One for each clause.
     pub(super) reasons: Vec<Reason>,
@@ -51,10 +52,10 @@ impl FlagScheme {
         meter: &mut Meter,
     ) -> Result<Self, Limit> {
         let first_equation = site.base + layouts.width(site.layout);
-        let mut scheme = Self { base: site.base, first_equation, equations, skeleton: Vec::new(), formula, reasons };
+        let mut scheme = Self { base: site.base, first_equation, equations, layout: Vec::new(), formula, reasons };
         if !scheme.formula.is_empty() {
-            scheme.skeleton.reserve(2 * layouts.width(site.layout) as usize);
-            scheme.add_bones(site, layouts, meter)?;
+            scheme.layout.reserve(2 * layouts.width(site.layout) as usize);
+            scheme.add_layout(site, layouts, meter)?;
         }
         Ok(scheme)
     }
@@ -87,23 +88,23 @@ impl FlagScheme {
         clauses.filter(|clause| clause.len() == 1).filter_map(|clause| self.equation(clause))
     }
 
-    fn add_bones(&mut self, site: Site, layouts: &Layouts, meter: &mut Meter) -> Result<(), Limit> {
+    fn add_layout(&mut self, site: Site, layouts: &Layouts, meter: &mut Meter) -> Result<(), Limit> {
         meter.spend(1)?;
         match layouts.form(site.layout) {
-            LayoutData::Empty => self.skeleton.push(Bone::Empty),
-            LayoutData::Variable => self.skeleton.push(Bone::Variable),
+            LayoutData::Empty => self.layout.push(LayoutNode::Empty),
+            LayoutData::Variable => self.layout.push(LayoutNode::Variable),
             LayoutData::Two { .. } => {
-                self.skeleton.push(Bone::Two);
+                self.layout.push(LayoutNode::Two);
                 let mut halves = [Selector::First, Selector::Second].into_iter();
-                deeper(|| halves.try_for_each(|step| self.add_bones(layouts.part(site, step), layouts, meter)))?;
+                deeper(|| halves.try_for_each(|step| self.add_layout(layouts.part(site, step), layouts, meter)))?;
             }
             LayoutData::Record(_) => {
-                self.skeleton.push(Bone::Record);
+                self.layout.push(LayoutNode::Record);
                 for (label, content) in layouts.slots(site).filter_map(|slot| Some((slot.label?, slot.content()))) {
-                    self.skeleton.push(Bone::Field(label));
-                    deeper(|| self.add_bones(content, layouts, meter))?;
+                    self.layout.push(LayoutNode::Field(label));
+                    deeper(|| self.add_layout(content, layouts, meter))?;
                 }
-                self.skeleton.push(Bone::Row);
+                self.layout.push(LayoutNode::Row);
             }
         }
         Ok(())
@@ -121,6 +122,23 @@ enum Target {
     Each(Run<Slot>, u32),
     /// The flags of the type in each of those slots.
     Contents(Run<Slot>),
+}
+
+/// What one flag of a scheme has become, at one of the labels that a row variable stands for.
+#[derive(Clone, Copy, Debug)]
+enum Image {
+    Flag(Flag),
+    /// Each flag of a type.
+    Type(Site),
+}
+
+impl Image {
+    fn site(self) -> Option<Site> {
+        match self {
+            Self::Flag(_) => None,
+            Self::Type(site) => Some(site),
+        }
+    }
 }
 
 /// The buffers of an expansion, kept for the next one.
@@ -144,10 +162,10 @@ impl Expansion {
         out: &mut Formula,
         mut copied: impl FnMut(&Formula, Reason),
     ) -> Result<(), Limit> {
-        meter.spend(scheme.skeleton.len() + scheme.formula.len())?;
+        meter.spend(scheme.layout.len() + scheme.formula.len())?;
         self.targets.clear();
         self.slots.clear();
-        self.align(&mut scheme.skeleton.iter(), site, layouts);
+        self.align(&mut scheme.layout.iter(), site, layouts);
         self.targets.extend(equations.iter().copied().map(Target::Flag));
         let target = |literal: &Literal| match literal.flag().number().checked_sub(scheme.base) {
             Some(own) => self.targets[own as usize],
@@ -161,18 +179,18 @@ impl Expansion {
             for row in 0..rows.unwrap_or(1) {
                 meter.spend(clause.len() / 2)?;
                 let in_row = |literal| match target(literal) {
-                    Target::Each(slots, offset) => Err(Flag::new(slots.of(&self.slots)[row].base + offset)),
-                    Target::Contents(slots) => Ok(slots.of(&self.slots)[row].content()),
-                    Target::Type(site) => Ok(site),
-                    Target::Flag(flag) => Err(flag),
+                    Target::Each(slots, offset) => Image::Flag(Flag::new(slots.of(&self.slots)[row].base + offset)),
+                    Target::Contents(slots) => Image::Type(slots.of(&self.slots)[row].content()),
+                    Target::Type(site) => Image::Type(site),
+                    Target::Flag(flag) => Image::Flag(flag),
                 };
                 let mut copy = |offset, negated| {
                     out.add_clause(clause.iter().map(|literal| match in_row(literal) {
-                        Ok(site) => literal.moved_to(Literal::new(Flag::new(site.base + offset), negated)),
-                        Err(flag) => literal.moved_to(flag),
+                        Image::Type(site) => literal.moved_to(Literal::new(Flag::new(site.base + offset), negated)),
+                        Image::Flag(flag) => literal.moved_to(flag),
                     }));
                 };
-                match clause.iter().find_map(|literal| in_row(literal).ok()) {
+                match clause.iter().find_map(|literal| in_row(literal).site()) {
                     Some(site) => {
                         meter.spend(layouts.width(site.layout) as usize * (clause.len() / 4))?;
                         layouts.for_each_flag(site.layout, meter, copy)?;
@@ -185,32 +203,36 @@ impl Expansion {
         Ok(())
     }
 
-    /// Finds the targets of the flags of one type of the skeleton, whose instance is at `site`.
-    fn align(&mut self, bones: &mut std::slice::Iter<'_, Bone>, site: Site, layouts: &Layouts) {
-        match bones.next() {
-            Some(Bone::Variable) => self.targets.push(Target::Type(site)),
-            Some(Bone::Two) => deeper(|| {
-                self.align(bones, layouts.part(site, Selector::First), layouts);
-                self.align(bones, layouts.part(site, Selector::Second), layouts);
+    /// Finds the targets of the flags of the type that `nodes` starts with, whose instance is at `site`.
+    fn align(&mut self, nodes: &mut std::slice::Iter<'_, LayoutNode>, site: Site, layouts: &Layouts) {
+        match nodes.next() {
+            Some(LayoutNode::Variable) => self.targets.push(Target::Type(site)),
+            Some(LayoutNode::Two) => deeper(|| {
+                self.align(nodes, layouts.part(site, Selector::First), layouts);
+                self.align(nodes, layouts.part(site, Selector::Second), layouts);
             }),
-            Some(Bone::Record) => {
+            Some(LayoutNode::Record) => {
                 let start = self.unlisted.len();
                 for slot in layouts.slots(site) {
-                    if matches!(bones.as_slice().first(), Some(&Bone::Field(label)) if Some(label) == slot.label) {
-                        bones.next();
+                    if matches!(nodes.as_slice().first(), Some(&LayoutNode::Field(label)) if Some(label) == slot.label)
+                    {
+                        nodes.next();
                         self.targets.extend((slot.base..slot.content().base).map(Flag::new).map(Target::Flag));
-                        deeper(|| self.align(bones, slot.content(), layouts));
+                        deeper(|| self.align(nodes, slot.content(), layouts));
                     } else {
                         self.unlisted.push(slot);
                     }
                 }
-                let end = bones.next();
-                debug_assert!(matches!(end, Some(Bone::Row)), "an instance lists every label that its scheme does");
+                let end = nodes.next();
+                debug_assert!(
+                    matches!(end, Some(LayoutNode::Row)),
+                    "an instance lists every label that its scheme does"
+                );
                 let slots = Run::append(&mut self.slots, self.unlisted.drain(start..));
                 self.targets.extend((0..layouts.field_flags.count()).map(|offset| Target::Each(slots, offset)));
                 self.targets.push(Target::Contents(slots));
             }
-            Some(Bone::Empty | Bone::Field(_) | Bone::Row) | None => {}
+            Some(LayoutNode::Empty | LayoutNode::Field(_) | LayoutNode::Row) | None => {}
         }
     }
 }

@@ -72,7 +72,9 @@ impl<V: Copy + Ord> Equation<V> {
         if self.constant % factor != 0 {
             return Err(Fault::Fraction(self));
         }
-        self.terms.iter_mut().for_each(|term| term.1 /= factor);
+        for term in &mut self.terms {
+            term.1 /= factor;
+        }
         self.constant /= factor;
         if self.constant > 0 && self.terms.iter().all(|term| term.1 > 0) {
             Err(Fault::Negative(self))

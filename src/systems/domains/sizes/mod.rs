@@ -93,7 +93,7 @@ impl Domain for Sizes {
             self.ambiguous.extend(undetermined.filter(|_| !closed.is_part).map(|&(_, source)| asked[source].1));
             solved.retain(|(equation, _)| !equation.terms.iter().any(is_hidden));
             asked = solved.iter().map(|(equation, source)| (equation.renamed(node), asked[*source].1)).collect();
-            if !feed_back(&asked, types) {
+            if !unify_determined(&asked, types) {
                 let enclosing =
                     solved.partition_point(|(equation, _)| equation.terms.last() < Some(&(Size::Own(0), 0)));
                 own.extend(solved.drain(enclosing..).map(|(equation, _)| equation));
@@ -168,13 +168,13 @@ fn substitute(
 }
 
 /// Gives the unifier each `a = 3` and `a = b` that reduced equations imply. Returns whether there was one.
-fn feed_back(reduced: &[Asked], types: &mut Types) -> bool {
+fn unify_determined(reduced: &[Asked], types: &mut Types) -> bool {
     let mut pivots = FxHashMap::default();
-    let mut has_fed = false;
+    let mut has_unified = false;
     for (Equation { terms, constant }, at) in reduced {
         let Some((&(pivot, coefficient), rest)) = terms.split_last() else { continue };
         // A pivot is a variable that nothing else here binds, so only the meter can fail, and it will again.
-        has_fed |= match (coefficient, rest, u64::try_from(-constant)) {
+        has_unified |= match (coefficient, rest, u64::try_from(-constant)) {
             (1, [], Ok(value)) => types.atom(pivot, Atom::Size(value), *at).is_ok(),
             (1, &[(other, -1)], Ok(0)) => types.unify(pivot, other).is_ok(),
             _ => pivots
@@ -182,5 +182,5 @@ fn feed_back(reduced: &[Asked], types: &mut Types) -> bool {
                 .is_some_and(|other| types.unify(pivot, other).is_ok()),
         };
     }
-    has_fed
+    has_unified
 }
