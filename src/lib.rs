@@ -36,6 +36,7 @@
 //! | go on after a failure | [`Solver::set_tolerant`], [`Solver::unknown`] |
 //! | type a dynamic language | [`Signature::with_tag`], [`Solver::narrow`] |
 //! | check an annotation | [`Solver::read_type`], [`Solver::rigid`] |
+//! | ask for a type during inference, or for hovers and a solution after it | [`Solver::peek`], [`Solver::mark`] |
 //! | print, walk, compare or store a scheme | [`Scheme`], [`Tree`], [`Style`] |
 //! | run one pass at a time | [`Closed`] |
 //! | bound or cancel the work | [`Limits`] |
@@ -66,6 +67,7 @@ mod notation;
 mod scheme;
 mod signature;
 mod simplify;
+mod solution;
 mod solver;
 mod stack;
 #[cfg(feature = "serde")]
@@ -89,6 +91,7 @@ pub use signature::{
     AsKind, AsSymbol, Class, Constructor, Fields, Kind, Label, Parameter, Part, Precedence, Signature,
     SignatureBuilder, SignatureError, SignatureWarning, Sort, Symbol, Variance,
 };
+pub use solution::{Mark, Marks};
 pub use solver::{
     Canonical, Clash, Closed, Collected, ComparedTypes, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver,
     Step, Test, Trigger, Widening, WrittenType,

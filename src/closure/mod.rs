@@ -11,6 +11,7 @@
 mod expand;
 mod load;
 mod propagate;
+mod record;
 mod rigid;
 mod rows;
 mod structure;
@@ -27,6 +28,7 @@ pub(crate) use crate::scheme::simplified::NodeId;
 use crate::signature::{KindId, Label, Signature, Sort, SymbolId};
 use expand::Round;
 pub(crate) use load::Placement;
+pub(crate) use record::{Copies, Record};
 use rigid::{Assumption, AssumptionId, Rigid, RigidId};
 pub(crate) use undo::Mark;
 pub(crate) use written::Variables;
@@ -208,6 +210,8 @@ pub(crate) struct Engine {
     kept_apart: Table<(NodeId, SymbolId), ()>,
     /// The structure of each variable that has one, as a lower bound and as an upper bound.
     structures: Table<NodeId, [NodeId; 2]>,
+    /// While constraints are being assumed: the first rigid variable that they may be assumed of.
+    assuming_from: Option<NodeId>,
     done: Cursors,
     loaded: load::Scratch,
 }
@@ -237,6 +241,7 @@ impl Engine {
             above_unknown: Table::default(),
             kept_apart: Table::default(),
             structures: Table::default(),
+            assuming_from: None,
             done: Cursors::default(),
             loaded: load::Scratch::default(),
         }

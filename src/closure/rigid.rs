@@ -116,26 +116,75 @@ impl Engine {
             .map(|id| self.split(self.assumptions[id].bound).1)
     }
 
+    /// The rigid row and the label that `node` is the field of, if it is one.
+    pub(crate) fn row_of_rigid(&self, node: NodeId) -> Option<(NodeId, LabelId)> {
+        self.rigids[self.rigid_id(node)?].field_of.map(|(row, label)| (self.rigids[row].node, label))
+    }
+
+    /// Each rigid variable, polarity and bound among the assumptions from `start` on.
+    pub(super) fn assumptions_since(&self, start: usize) -> Vec<(NodeId, Polarity, NodeId)> {
+        self.assumptions.values()[start..]
+            .iter()
+            .map(|it| (self.rigids[it.rigid].node, it.polarity, it.bound))
+            .collect()
+    }
+
+    /// The [assumed bounds](Self::assumed_bounds) of `node`, and if it is a field, those of its row at its label.
+    pub(crate) fn own_bounds(&mut self, node: NodeId, polarity: Polarity) -> Vec<NodeId> {
+        let mut bounds: Vec<NodeId> = self.assumed_bounds(node, polarity).collect();
+        if let Some((row, label)) = self.rigid_id(node).and_then(|id| self.rigids[id].field_of) {
+            let mut assumption = self.rigids[row].newest[polarity as usize];
+            while let Some(Assumption { bound, older, .. }) = assumption.map(|id| self.assumptions[id]) {
+                bounds.push(self.project(bound, label));
+                assumption = older;
+            }
+        }
+        bounds
+    }
+
+    /// Closes these constraints, and assumes what they ask of the named rigid variables from `first` on.
+    pub(crate) fn assume_all(
+        &mut self,
+        first: NodeId,
+        constraints: impl Iterator<Item = (NodeId, NodeId)>,
+    ) -> Result<(), Limit> {
+        self.assuming_from = Some(first);
+        constraints.for_each(|(lower, upper)| self.subtype(lower, upper, Reason::Given(None)));
+        let closed = self.close_past_clashes();
+        self.assuming_from = None;
+        closed
+    }
+
+    /// Assumes an edge of each end that [`assume_all`](Self::assume_all) allows, and says whether there was one.
+    fn assume_edge(&mut self, edge: EdgeId, Ends { lower, upper, across }: Ends) -> bool {
+        let mut is_assumed = false;
+        for (node, polarity, bound) in [(lower, Polarity::Positive, upper), (upper, Polarity::Negative, lower)] {
+            let is_open = self.assuming_from.is_some_and(|first| node >= first) && self.rigid_name(node).is_some();
+            if is_open && self.add_assumption(node, polarity, bound) {
+                is_assumed = true;
+                for other in self.own_bounds(node, !polarity) {
+                    let (lower, upper) = if polarity == Polarity::Positive { (other, bound) } else { (bound, other) };
+                    self.add_edge(lower, upper, across, Reason::Assumed(edge));
+                }
+            }
+        }
+        is_assumed
+    }
+
     /// `node`, and all that the assumptions put above it if `polarity` is positive, or else below it.
-    fn assumed_beyond(&mut self, node: NodeId, polarity: Polarity) -> Table<NodeId, ()> {
+    pub(crate) fn assumed_beyond(&mut self, node: NodeId, polarity: Polarity) -> Table<NodeId, ()> {
         let mut reached = Table::from_iter([(node, ())]);
         let mut next = 0;
         while let Some((&current, ())) = reached.get_index(next) {
             next += 1;
-            reached.extend(self.assumed_bounds(current, polarity).map(|bound| (bound, ())));
-            let Some((row, label)) = self.rigid_id(current).and_then(|id| self.rigids[id].field_of) else { continue };
-            let mut assumption = self.rigids[row].newest[polarity as usize];
-            while let Some(Assumption { bound, older, .. }) = assumption.map(|id| self.assumptions[id]) {
-                reached.insert(self.project(bound, label), ());
-                assumption = older;
-            }
+            reached.extend(self.own_bounds(current, polarity).into_iter().map(|bound| (bound, ())));
         }
         self.meter.charge(reached.len());
         reached
     }
 
     /// What stands for `node` at `polarity` where its identity is of no use. Any other node stands for itself.
-    pub(super) fn approximate(&mut self, node: NodeId, polarity: Polarity) -> NodeId {
+    pub(crate) fn approximate(&mut self, node: NodeId, polarity: Polarity) -> NodeId {
         let Some(rigid) = self.rigid_id(node) else { return node };
         let bounds = self.assumed_beyond(node, polarity);
         if let Some(&unknown) = bounds.keys().find(|&&bound| self.is_unknown(bound)) {
@@ -214,7 +263,7 @@ impl Engine {
         let is_between = |node: &NodeId| {
             below.contains_key(node) && (across == Across::SameLabel || self.nodes[*node].sort == Sort::Plain)
         };
-        if above.keys().any(is_between) {
+        if above.keys().any(is_between) || self.assume_edge(edge, Ends { lower, upper, across }) {
             return;
         }
         if self.is_rigid(lower) {

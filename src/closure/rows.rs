@@ -91,7 +91,7 @@ impl Engine {
     }
 
     /// What `row` is at `label`.
-    pub(super) fn project(&mut self, row: NodeId, label: LabelId) -> NodeId {
+    pub(crate) fn project(&mut self, row: NodeId, label: LabelId) -> NodeId {
         let (fields, tail) = self.split(row);
         if let Some(field) = lookup(fields.of(&self.fields), label) {
             return field;

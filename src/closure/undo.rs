@@ -10,14 +10,14 @@ pub(crate) struct Mark {
     nodes: usize,
     arguments: usize,
     fields: usize,
-    guards: usize,
+    pub(super) guards: usize,
     mentions: usize,
     rigids: usize,
-    assumptions: usize,
+    pub(super) assumptions: usize,
     merged_bounds: usize,
     above_unknown: usize,
     structures: usize,
-    done: Cursors,
+    pub(super) done: Cursors,
 }
 
 impl Mark {

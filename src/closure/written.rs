@@ -168,7 +168,13 @@ impl Engine {
     }
 
     /// A join is a variable above its members, and a meet is one below them.
-    fn load_lattice(&mut self, members: &[NodeId], is_join: bool, mode: Variables, origin: Option<OriginId>) -> NodeId {
+    pub(crate) fn load_lattice(
+        &mut self,
+        members: &[NodeId],
+        is_join: bool,
+        mode: Variables,
+        origin: Option<OriginId>,
+    ) -> NodeId {
         let kind = self.nodes[members[0]].kind;
         if mode == Variables::Rigid {
             return self.lattice_rigid(members, kind, Polarity::Positive.flipped_if(is_join), origin);

@@ -10,7 +10,7 @@ pub(crate) mod syntax;
 
 pub use diagnostic::{Code, Diagnostic};
 pub use eval::Evaluator;
-pub use infer::{Accepted, Checker, Pass};
+pub use infer::{Accepted, Checker, Hover, Pass};
 pub use render::{Color, Place};
 pub use source::Source;
 pub(crate) use source::Span;

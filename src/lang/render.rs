@@ -40,14 +40,18 @@ pub struct Place<'d> {
     pub note: &'d str,
 }
 
+impl<'d> Place<'d> {
+    pub(super) fn of(source: &Source, bytes: std::ops::Range<usize>, note: &'d str) -> Self {
+        let (line, line_bytes) = source.line(bytes.start);
+        let column = source.characters(line_bytes.start..bytes.start) + 1;
+        Self { line, column, length: source.characters(bytes), note }
+    }
+}
+
 impl Diagnostic {
     /// The places involved, the primary one first. Those that lie outside `source` are left out.
     pub fn places<'d>(&'d self, source: &'d Source) -> impl Iterator<Item = Place<'d>> {
-        self.labels_in(source).map(|(bytes, note)| {
-            let (line, line_bytes) = source.line(bytes.start);
-            let column = source.characters(line_bytes.start..bytes.start) + 1;
-            Place { line, column, length: source.characters(bytes), note }
-        })
+        self.labels_in(source).map(|(bytes, note)| Place::of(source, bytes, note))
     }
 
     /// The message with excerpts of `source`. It has no final line break.

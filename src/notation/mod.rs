@@ -20,6 +20,7 @@ use crate::scheme::polarities;
 pub use graph::{GraphEdge, GraphNode};
 pub use read::{ParseError, ParseErrorKind};
 pub use readable::Style;
+pub(crate) use readable::ValueWriter;
 pub use text::Charset;
 
 /// The symbol that a row ends in when no tail is written.

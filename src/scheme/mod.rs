@@ -8,6 +8,7 @@ mod place;
 pub(crate) mod polarities;
 pub(crate) mod simplified;
 pub(crate) mod tree;
+pub(crate) mod value;
 
 pub use place::{Polarity, Span};
 pub use simplified::{Scheme, Ty};

@@ -42,7 +42,7 @@ use persistent::Vector;
 pub use standard::Part;
 pub(crate) use step::{BuildStep, Declared};
 pub use symbol::{AsKind, AsSymbol, Kind, Parameter, Sort, Symbol, Variance};
-pub(crate) use symbol::{Fixity, Slot, identifier_length, is_identifier, is_name};
+pub(crate) use symbol::{Fixity, Slot, SlotKey, identifier_length, is_identifier, is_name};
 pub use syntax::Fields;
 use tables::Tables;
 pub use template::Precedence;

@@ -222,6 +222,13 @@ impl VarName {
         Self::Written(UNKNOWN.into())
     }
 
+    /// The number of the variable that is written with `name` after its quote, if one is.
+    pub(crate) fn number_of(name: &str) -> Option<u32> {
+        let letter = name.bytes().next().filter(u8::is_ascii_lowercase)?;
+        let round: u16 = if name.len() == 1 { 0 } else { name[1..].parse().ok()? };
+        Some(26 * u32::from(round) + u32::from(letter - b'a'))
+    }
+
     pub(crate) fn is_unknown(&self) -> bool {
         matches!(self, Self::Written(name) if **name == *UNKNOWN)
     }

@@ -116,6 +116,9 @@ pub enum Misuse {
     /// The signature has no [tag](crate::Signature::with_tag) of this name.
     #[error("the signature has no tag `{}`", .0.escape_debug())]
     UnknownTag(String),
+    /// The types of marks were asked for before the outermost definition was done.
+    #[error("the types of marks are known only once every scope is closed")]
+    OpenScope,
 }
 
 /// A value that reaches a demand which it does not meet.

@@ -8,7 +8,9 @@ mod explain;
 mod export;
 pub(crate) mod fitting;
 mod instantiate;
+mod marks;
 mod passes;
+mod peek;
 pub(crate) mod portable;
 mod rigid;
 mod scope;
@@ -68,6 +70,7 @@ pub struct Solver<O = ()> {
     /// The last instance of a heavy scheme without variables, which serves again while it is in the current scope.
     constant: Option<(Scheme<O>, Ty)>,
     clashes: tolerant::Log<O>,
+    notes: Vec<marks::Note<O>>,
     widening: Widening,
     widened: widen::WidenedOrigins,
     simplifier: Simplifier,
@@ -85,7 +88,7 @@ impl<O: Clone> Solver<O> {
     pub fn with_limits(signature: &Signature, limits: Limits) -> Self {
         let engine = Engine::new(signature, &limits);
         Self {
-            scopes: vec![Checkpoint { engine: engine.mark(), origins: 0, imports: 0, clashes: 0 }],
+            scopes: vec![Checkpoint { engine: engine.mark(), origins: 0, imports: 0, clashes: 0, notes: 0 }],
             engine,
             origins: Arena::default(),
             eras: Eras::new(),
@@ -93,6 +96,7 @@ impl<O: Clone> Solver<O> {
             imports: Table::default(),
             constant: None,
             clashes: tolerant::Log::new(),
+            notes: Vec::new(),
             widening: Widening::Never,
             widened: widen::WidenedOrigins::default(),
             simplifier: Simplifier::default(),

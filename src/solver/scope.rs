@@ -53,9 +53,13 @@ impl<O: Clone> Solver<O> {
     /// [`Error::Clash`] if the scope contradicts the one around it; [`Error::Misuse`] if `ty` is stale or a row;
     /// [`Error::Limit`]. The scope then stays open.
     pub fn generalize(&mut self, ty: Ty) -> Result<Scheme<O>, Error<O>> {
-        let draft = self.transaction(|solver| solver.draft(&[(ty, Polarity::Positive)], true))?;
-        self.abandon_scope();
-        self.bind(draft, true).inspect_err(|_| self.enter_scope())
+        let (marked, draft) = self.transaction(|solver| {
+            Ok((solver.scope_for_marks(&[ty])?, solver.draft(&[(ty, Polarity::Positive)], true)?))
+        })?;
+        let note = self.leave_scope(marked);
+        let scheme = self.bind(draft, true).inspect_err(|_| self.enter_scope())?;
+        self.note_scheme(note, Some(&scheme));
+        Ok(scheme)
     }
 
     /// Like [`generalize`](Self::generalize), with a scheme for each of several types, as for `let rec … and …`.
@@ -64,11 +68,19 @@ impl<O: Clone> Solver<O> {
     ///
     /// As for [`generalize`](Self::generalize), and [`Misuse::NoRoot`].
     pub fn generalize_all(&mut self, types: &[Ty]) -> Result<Vec<Scheme<O>>, Error<O>> {
-        let drafts: Vec<_> = self.transaction(|solver| {
-            solver.roots(&types.iter().map(|&ty| (ty, Polarity::Positive)).collect::<Vec<_>>())?;
-            types.iter().enumerate().map(|(at, &ty)| solver.draft(&[(ty, Polarity::Positive)], at == 0)).collect()
+        if let [only] = *types {
+            return Ok(vec![self.generalize(only)?]);
+        }
+        let roots: Vec<_> = types.iter().map(|&ty| (ty, Polarity::Positive)).collect();
+        let (marked, drafts) = self.transaction(|solver| {
+            let marked = solver.scope_for_marks(types)?;
+            solver.roots(&roots)?;
+            let drafts = roots.chunks(1).enumerate().map(|(position, root)| solver.draft(root, position == 0));
+            Ok((marked, drafts.collect::<Result<Vec<_>, _>>()?))
         })?;
-        self.abandon_scope();
+        let joint = if marked.is_some() { self.joint_scheme(&roots) } else { None };
+        let note = self.leave_scope(marked);
+        self.note_scheme(note, joint.as_ref());
         let schemes = drafts.into_iter().enumerate().map(|(position, draft)| self.bind(draft, position == 0));
         schemes.collect::<Result<_, _>>().inspect_err(|_| self.enter_scope())
     }

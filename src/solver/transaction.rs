@@ -15,6 +15,7 @@ pub(super) struct Checkpoint {
     pub(super) origins: usize,
     pub(super) imports: usize,
     pub(super) clashes: usize,
+    pub(super) notes: usize,
 }
 
 /// A point that a [`Solver`] can go back to. It ends with [`Solver::rollback`] or [`Solver::commit`].
@@ -44,7 +45,7 @@ impl Eras {
         Self { starts: vec![(NodeId::new(0), first)], last: first }
     }
 
-    fn fresh(&mut self) -> Era {
+    pub(super) fn fresh(&mut self) -> Era {
         self.last = Era(self.last.0.wrapping_add(1));
         self.last
     }
@@ -120,6 +121,7 @@ impl<O: Clone> Solver<O> {
             origins: self.origins.len(),
             imports: self.imports.len(),
             clashes: self.clashes.len(),
+            notes: self.notes.len(),
         }
     }
 
@@ -133,8 +135,15 @@ impl<O: Clone> Solver<O> {
     pub(super) fn forget(&mut self, checkpoint: &Checkpoint) {
         self.origins.truncate(checkpoint.origins);
         self.widened.truncate(checkpoint.origins);
+        self.notes.truncate(checkpoint.notes);
         shorten(&mut self.imports, checkpoint.imports);
         self.eras.cut(checkpoint.engine.first_node());
+    }
+
+    /// Tells each checkpoint that the notes have been taken.
+    pub(super) fn forget_notes(&mut self) {
+        let snapshots = self.snapshots.iter_mut().map(|open| &mut open.checkpoint);
+        self.scopes.iter_mut().chain(snapshots).for_each(|checkpoint| checkpoint.notes = 0);
     }
 
     /// Runs `call` and closes the constraints. If either fails, nothing has changed.

@@ -98,6 +98,7 @@ enum MisuseEntry {
     NotRigid,
     AliasArity { name: String, expected: usize, found: usize },
     UnknownTag(String),
+    OpenScope,
 }
 
 impl<O: Clone> From<&Error<O>> for StoredError<O> {
@@ -219,6 +220,7 @@ impl MisuseEntry {
             Misuse::Arity { symbol, found } => Self::Arity((&symbol).into(), found),
             Misuse::Kind { expected, found } => Self::Kind { expected: expected.to_string(), found: found.to_string() },
             Misuse::Sort => Self::Sort,
+            Misuse::OpenScope => Self::OpenScope,
             Misuse::RepeatedLabel(label) => Self::RepeatedLabel(label),
             Misuse::Guard { guard, primes } => Self::Guard((&guard).into(), primes.iter().map(Into::into).collect()),
             Misuse::OpenScheme => Self::OpenScheme,
@@ -236,6 +238,7 @@ impl MisuseEntry {
             Self::Incompatible(symbol) => Misuse::Incompatible(names.symbol(&symbol)?),
             Self::UnknownSymbol(name) => Misuse::UnknownSymbol(name),
             Self::AmbiguousSymbol(name) => Misuse::AmbiguousSymbol(name),
+            Self::OpenScope => Misuse::OpenScope,
             Self::UnknownTag(name) => Misuse::UnknownTag(name),
             Self::UnknownKind(name) => Misuse::UnknownKind(name),
             Self::UnknownVariable(name) => Misuse::UnknownVariable(name),

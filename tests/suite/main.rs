@@ -20,6 +20,8 @@ mod flags;
 mod generators;
 mod growth;
 #[cfg(feature = "lang")]
+mod hovers;
+#[cfg(feature = "lang")]
 mod inference;
 #[cfg(feature = "testing")]
 mod laws;

@@ -1,34 +1,40 @@
 //! `subrow simplify` and `subrow infer`.
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
+use std::sync::Arc;
 
-use subrow::lang::{Accepted, Checker, Pass, Program};
-use subrow::{Notation, Tree};
+use subrow::lang::{Accepted, Checker, Diagnostic, Pass, Place, Program, Source};
+use subrow::{Notation, Style, Tree, Widening};
 
 use crate::input;
 use crate::options::{Common, Format, Infer, Simplify};
-use crate::report::{Failure, JsonStage, Line, Report};
+use crate::report::{Failure, JsonError, JsonHover, JsonStage, Line, Report};
 
 pub fn simplify(options: &Simplify, common: &Common, report: &mut Report) -> Result<(), Failure> {
     let source = options.input.source(common)?;
     let program = options.input.parse(&source, Program::parse_scheme)?;
-    check(&program, Checker::declarations_only, options, common, report)
+    check(&program, Checker::declarations_only, false, options, common, report)
 }
 
 pub fn infer(options: &Infer, common: &Common, report: &mut Report) -> Result<(), Failure> {
+    if options.hovers && common.format != Format::Json {
+        return Err(Failure::call("usage", "`--hovers` needs `--format json`"));
+    }
     let source = options.passes.input.source(common)?;
     let program = options.passes.input.parse(&source, Program::parse_expression)?;
     let configure = |checker| {
         let checker = if options.no_simplify { Checker::without_simplification(checker) } else { checker };
         if options.all_errors { checker.with_all_errors() } else { checker }
     };
-    check(&program, configure, &options.passes, common, report)
+    check(&program, configure, options.hovers, &options.passes, common, report)
 }
 
 fn check<'p>(
     program: &'p Program<'p>,
     configure: impl FnOnce(Checker<'p>) -> Checker<'p>,
+    wants_hovers: bool,
     options: &Simplify,
     common: &Common,
     report: &mut Report,
@@ -40,10 +46,21 @@ fn check<'p>(
     let mut printer = Printer { options, common, text: String::new() };
     // The process is about to end, which frees the schemes faster than dropping them would.
     let mut checker = ManuallyDrop::new(last_stage.into_iter().fold(configure(checker), Checker::with_stages));
-    for (name, answer) in &mut *checker {
+    while let Some((name, answer)) = checker.next() {
+        let hovers = wants_hovers.then(|| printer.hovers(&mut checker, program.source()));
+        let mut line = Line { name: Some(name), ..Line::default() };
+        match &hovers {
+            Some(Ok(hovers)) => line.hovers = Some(hovers),
+            Some(Err(error)) => {
+                report.raise(error.code().into());
+                line.hovers = Some(&[]);
+                line.hovers_error = Some(JsonError::new(program.source(), error));
+            }
+            None => {}
+        }
         match answer {
-            Ok(accepted) => printer.print(name, &accepted, report)?,
-            Err(error) => report.reject(Some(name), program.source(), error)?,
+            Ok(accepted) => printer.print(name, &accepted, line, report)?,
+            Err(error) => report.reject_in(line, program.source(), error)?,
         }
     }
     Ok(())
@@ -58,7 +75,31 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn print(&mut self, name: &str, accepted: &Accepted, report: &mut Report) -> io::Result<()> {
+    fn hovers(&self, checker: &mut Checker<'_>, source: &Source) -> Result<Vec<JsonHover>, Diagnostic> {
+        let hovers = match self.options.brief {
+            true => checker.hovers(Style::Plain, Widening::Always)?,
+            false => checker.hovers(self.common.style(), Widening::Never)?,
+        };
+        let mut texts = HashMap::new();
+        let text = |tree: &Tree| {
+            let mut text = String::new();
+            self.options.elide.into_iter().fold(tree.clone(), Tree::elided).write_text(
+                &mut text,
+                usize::MAX,
+                self.common.charset(),
+            );
+            text
+        };
+        let json = hovers.iter().filter_map(|hover| {
+            let Place { line, column, length, .. } = hover.place(source)?;
+            let ty = texts.entry(Arc::as_ptr(&hover.ty)).or_insert_with(|| text(&hover.ty)).clone();
+            Some(JsonHover { line, column, length, ty })
+        });
+        Ok(json.collect())
+    }
+
+    /// `line` is what JSON has beside the scheme.
+    fn print(&mut self, name: &str, accepted: &Accepted, line: Line<'_>, report: &mut Report) -> io::Result<()> {
         let notation = if self.options.brief { Notation::Plain } else { self.common.notation_of_output() };
         let passes = accepted.stages().iter().map(|(pass, tree)| (pass.as_str(), tree.clone().in_notation(notation)));
         let simplified = self.options.until.is_none().then(|| match self.options.brief {
@@ -83,13 +124,7 @@ impl Printer<'_> {
                 let trace =
                     trace.map(|(pass, tree)| JsonStage { pass, size: tree.size(), scheme: one_line(tree) }).collect();
                 result.write_text(&mut self.text, usize::MAX, charset);
-                return report.json(&Line {
-                    name: Some(name),
-                    ok: true,
-                    scheme: Some(&self.text),
-                    trace,
-                    ..Line::default()
-                });
+                return report.json(&Line { ok: true, scheme: Some(&self.text), trace, ..line });
             }
             Format::Text => {
                 for (pass, tree) in trace {

@@ -30,6 +30,9 @@ pub fn infer(options: &Infer, common: &Common, report: &mut Report) -> Result<()
     if *brief || elide.is_some() || widen.policy() != Widening::Never {
         return Err(Failure::call("usage", format!("{what} has no `--brief`, `--elide` or `--widen`")));
     }
+    if options.hovers {
+        return Err(Failure::call("usage", format!("{what} has no `--hovers`")));
+    }
     if options.passes.until.is_some() || options.passes.trace || options.no_simplify {
         return Err(Failure::call(
             "usage",

@@ -133,6 +133,9 @@ pub struct Infer {
     /// Report every fault of an item, and bind it to what is known of its type
     #[arg(long)]
     pub all_errors: bool,
+    /// With `--format json`, give the type of every expression and parameter
+    #[arg(long, conflicts_with_all = ["until", "no_simplify"])]
+    pub hovers: bool,
     /// The type system
     #[arg(long, default_value_t, value_parser = system_parser())]
     pub system: System,

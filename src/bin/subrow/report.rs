@@ -74,6 +74,20 @@ pub struct Line<'a> {
     pub error: Option<JsonError<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<JsonError<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hovers: Option<&'a [JsonHover]>,
+    /// Why `hovers` is empty, if a limit was reached.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hovers_error: Option<JsonError<'a>>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct JsonHover {
+    pub line: usize,
+    pub column: usize,
+    pub length: usize,
+    #[serde(rename = "type")]
+    pub ty: String,
 }
 
 #[derive(Debug, Serialize)]
@@ -161,13 +175,18 @@ impl Report {
 
     /// Reports the error of a name, or of the whole file.
     pub fn reject(&mut self, name: Option<&str>, source: &Source, error: Diagnostic) -> io::Result<()> {
+        self.reject_in(Line { name, ..Line::default() }, source, error)
+    }
+
+    /// Like [`reject`](Self::reject), with what else the `line` of JSON has.
+    pub fn reject_in(&mut self, line: Line<'_>, source: &Source, error: Diagnostic) -> io::Result<()> {
         let all = || std::iter::once(&error).chain(error.others());
         for each in all() {
             self.raise(each.code().into());
         }
         if self.json {
             let errors = all().filter(|_| self.lists_errors).map(|each| JsonError::new(source, each)).collect();
-            return self.json(&Line { name, error: Some(JsonError::new(source, &error)), errors, ..Line::default() });
+            return self.json(&Line { error: Some(JsonError::new(source, &error)), errors, ..line });
         }
         if self.last_shown.as_ref() != Some(&error) {
             for each in all() {

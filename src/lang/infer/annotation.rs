@@ -15,6 +15,8 @@ use crate::{AnnotationError, Error, Quantifier, Scheme, Shape, Term, Tree, Ty};
 /// The annotation of a definition.
 #[derive(Clone)]
 pub(super) struct Annotation {
+    /// The name that it is given to.
+    name: Span,
     pub(super) text: Span,
     pub(super) scheme: Scheme<Origin>,
 }
@@ -48,7 +50,7 @@ impl Inference<'_> {
     pub(super) fn annotation(&mut self, binding: Binding) -> Typed<Option<Annotation>> {
         let Some(text) = binding.annotation else { return Ok(None) };
         let declared = self.declared(text);
-        Ok(self.tolerate(declared)?.map(|scheme| Annotation { text, scheme }))
+        Ok(self.tolerate(declared)?.map(|scheme| Annotation { name: binding.name.span, text, scheme }))
     }
 
     /// Checks that `value` has the scheme of `annotation`.
@@ -65,6 +67,10 @@ impl Inference<'_> {
         self.type_variables.enter_annotation(&promised.variables);
         let found = self.infer(value)?;
         self.type_variables.leave_annotation(&promised.variables);
+        if self.is_marking() {
+            self.solver.prefer(found, promised.ty)?;
+            self.mark(annotation.name, promised.ty)?;
+        }
 
         // Of enclosing variables, subsumption may ask less than rigid ones do. An item has none.
         let fits_at_once = nesting == Nesting::Item && is_assumed_whole && self.fits(found, promised.ty, text)?;

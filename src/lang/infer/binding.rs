@@ -78,11 +78,23 @@ impl Inference<'_> {
         if self.is_first_order(value) {
             // Behind a variable, a large type is not copied into the scopes that use it.
             let own = self.solver.variable();
+            self.mark(binding.name.span, own)?;
             return self.expression(value, Some(own)).map(Meaning::Type);
         }
+        if self.is_marking() && !self.program.can_spell(binding.name.name) {
+            // This is a rule that several leaves of a match share. Its variables show the values of all of them.
+            return self.infer(value).map(Meaning::Type);
+        }
         self.solver.enter_scope();
-        let found = self.infer(value)?;
+        let found = self.defined_value(binding)?;
         Ok(Meaning::Scheme(self.solver.generalize(found)?))
+    }
+
+    /// A type of the value of `binding`, which is the hover of its name too.
+    pub(super) fn defined_value(&mut self, binding: Binding) -> Typed<Ty> {
+        let found = self.infer(binding.value)?;
+        self.mark(binding.name.span, found)?;
+        Ok(found)
     }
 
     fn generalize_names(&mut self, names: impl IntoIterator<Item = Name>, types: &[Ty]) -> Typed<()> {
@@ -100,6 +112,7 @@ impl Inference<'_> {
             self.environment.bind(binding.name.name, Meaning::Type(own));
         }
         for (binding, &own) in group.iter().zip(&types) {
+            self.mark(binding.name.span, own)?;
             self.check(binding.value, own)?;
         }
         self.environment.leave(height);

@@ -8,7 +8,7 @@ use super::annotation::Nesting;
 use super::environment::Meaning;
 use super::explain::Subject;
 use super::origin::Origin;
-use super::{Fault, Inference, Typed};
+use super::{Fault, Hover, Inference, Typed};
 use crate::lang::syntax::{Binding, Item, ItemKind, Name};
 use crate::lang::{Code, Diagnostic, Program, Span};
 use crate::{Closed, Error, Limit, Limits, Notation, Scheme, Signature, Style, Tree, Ty, Widening};
@@ -92,6 +92,15 @@ impl Accepted {
     }
 }
 
+/// What the hovers of the item that was checked last are made from.
+#[derive(Default)]
+struct LastItem<'p> {
+    item: Option<&'p Item>,
+    /// What its names meant before it.
+    shadowed: Vec<(Name, Meaning)>,
+    hovers: Option<((Style, Widening), Result<Vec<Hover>, Diagnostic>)>,
+}
+
 /// Checks the items of a program in order, and yields each name with its scheme or its first error.
 ///
 /// A rejected name has the type `bot` from then on. The names of a rejected `let rec` share one error.
@@ -112,6 +121,7 @@ pub struct Checker<'p> {
     items: std::slice::Iter<'p, Item>,
     /// The answers for the last item that are not yet taken.
     ready: VecDeque<(Name, Result<Accepted, Diagnostic>)>,
+    last: LastItem<'p>,
     last_stage: Option<Pass>,
     simplifies: bool,
     checks_definitions: bool,
@@ -132,6 +142,7 @@ impl<'p> Checker<'p> {
             inference,
             items,
             ready: VecDeque::new(),
+            last: LastItem::default(),
             last_stage: None,
             simplifies: true,
             checks_definitions: true,
@@ -179,8 +190,72 @@ impl<'p> Checker<'p> {
         self.inference.solver.steps()
     }
 
-    fn check(&mut self, item: &Item) {
+    /// The type of each expression, pattern and defined name in the definition of the name that was yielded last,
+    /// whether it was accepted or not. They are in the order of the text, and each comes before those inside it.
+    ///
+    /// Variables are named as in the definition's scheme, once that is [widened](Scheme::widen) by `widening` and
+    /// written in `style`. Asking changes no later answer.
+    ///
+    /// ```
+    /// use subrow::lang::{Checker, Program, Source};
+    /// use subrow::{Limits, Signature, Style, Widening};
+    ///
+    /// let source = Source::new("demo", "let get r = r.a", &Limits::new())?;
+    /// let program = Program::parse(&source)?;
+    /// let mut checker = Checker::new(&program, &Signature::standard())?;
+    /// checker.next();
+    /// let hovers = checker.hovers(Style::Plain, Widening::Never)?;
+    /// let shown: Vec<_> = hovers.iter().map(|it| format!("{} : {}", &source.text()[it.bytes.clone()], it.ty)).collect();
+    /// assert_eq!(shown, ["get : {a: 'a, ..} -> 'a", "r : {a: 'a, ..}", "r.a : 'a", "r : {a: 'a, ..}"]);
+    /// # Ok::<(), subrow::lang::Diagnostic>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a limit is reached.
+    pub fn hovers(&mut self, style: Style, widening: Widening) -> Result<Vec<Hover>, Diagnostic> {
+        let Some(item) = self.last.item else { return Ok(Vec::new()) };
+        let known = self.last.hovers.take().filter(|(asked, _)| *asked == (style, widening));
+        let known = known.unwrap_or_else(|| ((style, widening), self.item_hovers(item, style, widening)));
+        let all = self.last.hovers.insert(known).1.as_ref().map_err(Diagnostic::clone)?;
+        let mut later = self.inference.program.defined(item).skip(self.last.shadowed.len() - self.ready.len() - 1);
+        let mut until_next = || {
+            all.partition_point({
+                let start = later.next().map_or(usize::MAX, |ident| ident.span.start());
+                move |hover| hover.bytes.start < start
+            })
+        };
+        Ok(all[until_next()..until_next()].to_vec())
+    }
+
+    fn item_hovers(&mut self, item: &Item, style: Style, widening: Widening) -> Result<Vec<Hover>, Diagnostic> {
+        let inference = &mut self.inference;
+        let mut own = Vec::new();
+        for (name, earlier) in self.last.shadowed.iter().rev() {
+            own.push((*name, inference.environment.define(*name, earlier.clone())));
+        }
+        let shown = match &own[..] {
+            [(_, Meaning::Scheme(scheme))] => {
+                Some(scheme.widen(widening, inference.solver.limits()).unwrap_or_else(|_| scheme.clone()))
+            }
+            _ => None,
+        };
+        let hovers = inference.hovers(item, shown.as_ref(), style);
+        for (name, meaning) in own.into_iter().rev() {
+            inference.environment.define(name, meaning);
+        }
+        hovers.map_err(|fault| match *fault {
+            Fault::Solver(error) => {
+                inference.explain(&error, Subject::Item(inference.program.item_span(item)), |&it| it)
+            }
+            Fault::Program(error) => error,
+        })
+    }
+
+    fn check(&mut self, item: &'p Item) {
         let program = self.inference.program;
+        self.last.item = Some(item);
+        self.last.shadowed.clear();
+        self.last.hovers = None;
         let failure = self.accept(item).err();
         let is_over_budget = matches!(failure.as_deref(), Some(Fault::Solver(Error::Limit(Limit::Work(_)))));
         if failure.is_some() {
@@ -189,7 +264,8 @@ impl<'p> Checker<'p> {
         }
         let Some(error) = self.inference.take_errors(program.item_span(item), failure.map(|fault| *fault)) else {
             for (name, answer) in &self.ready {
-                self.inference.environment.define(*name, answer.as_ref().map_or(Meaning::Bottom, Accepted::meaning));
+                let meaning = answer.as_ref().map_or(Meaning::Bottom, Accepted::meaning);
+                self.last.shadowed.push((*name, self.inference.environment.define(*name, meaning)));
             }
             return;
         };
@@ -204,7 +280,7 @@ impl<'p> Checker<'p> {
                 None if self.inference.solver.is_tolerant() => Meaning::Unknown,
                 None => Meaning::Bottom,
             };
-            self.inference.environment.define(ident.name, meaning);
+            self.last.shadowed.push((ident.name, self.inference.environment.define(ident.name, meaning)));
             self.ready.push_back((ident.name, Err(error.clone())));
         }
     }
@@ -298,7 +374,7 @@ impl<'p> Checker<'p> {
 
 impl Inference<'_> {
     /// Opens the scope of the item at `item`.
-    fn enter_item(&mut self, item: Span) -> Typed<()> {
+    pub(super) fn enter_item(&mut self, item: Span) -> Typed<()> {
         self.solver.enter_scope();
         self.declare_type_variables(item)
     }

@@ -41,9 +41,9 @@ impl Environment {
         &self.meanings[name]
     }
 
-    /// Gives a top-level name its meaning for good.
-    pub(super) fn define(&mut self, name: Name, meaning: Meaning) {
-        self.meanings[name] = meaning;
+    /// Gives a top-level name its meaning for good, and returns the one that it had.
+    pub(super) fn define(&mut self, name: Name, meaning: Meaning) -> Meaning {
+        std::mem::replace(&mut self.meanings[name], meaning)
     }
 
     pub(super) fn bind(&mut self, name: Name, meaning: Meaning) {

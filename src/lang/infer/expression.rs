@@ -30,6 +30,11 @@ impl Inference<'_> {
 
     /// A type of `expr`, which is the target if there is one.
     pub(super) fn expression(&mut self, expr: ExprId, target: Option<Ty>) -> Typed<Ty> {
+        if self.is_marking() { self.marked_expression(expr, target) } else { self.unmarked_expression(expr, target) }
+    }
+
+    #[inline]
+    pub(super) fn unmarked_expression(&mut self, expr: ExprId, target: Option<Ty>) -> Typed<Ty> {
         if let Expr::Var(name) = self.program[expr] {
             let span = self.program.span(expr);
             let found = self.variable(name, span)?;
@@ -51,10 +56,20 @@ impl Inference<'_> {
         target.unwrap_or_else(|| self.solver.variable())
     }
 
+    /// Whether a chain that starts at `whole` goes on at `link`.
+    #[inline]
+    pub(super) fn goes_on(&self, whole: ExprId, link: ExprId) -> bool {
+        link == whole || !self.is_marking()
+    }
+
     /// Like [`expression`](Self::expression), but leaves the names of a chain of `let` bound.
-    fn compound(&mut self, mut expr: ExprId, mut target: Option<Ty>) -> Typed<Ty> {
+    fn compound(&mut self, whole: ExprId, mut target: Option<Ty>) -> Typed<Ty> {
         let program = self.program;
+        let mut expr = whole;
         loop {
+            if !self.goes_on(whole, expr) {
+                return self.expression(expr, target);
+            }
             let span = program.span(expr);
             let value = Role::Value.at(span);
             let found = match program[expr] {
@@ -133,9 +148,12 @@ impl Inference<'_> {
         Ok(right)
     }
 
-    fn function(&mut self, mut expr: ExprId) -> Typed<Ty> {
+    fn function(&mut self, whole: ExprId) -> Typed<Ty> {
         let base = self.chain.len();
-        while let Expr::Fun(pattern, body) = self.program[expr] {
+        let mut expr = whole;
+        while let Expr::Fun(pattern, body) = self.program[expr]
+            && self.goes_on(whole, expr)
+        {
             let parameter = self.pattern(pattern)?;
             self.types.push(parameter);
             self.chain.push(expr);
@@ -145,9 +163,12 @@ impl Inference<'_> {
         self.fold_chain(base, Word::Arrow, result)
     }
 
-    fn tuple(&mut self, mut expr: ExprId) -> Typed<Ty> {
+    fn tuple(&mut self, whole: ExprId) -> Typed<Ty> {
         let base = self.chain.len();
-        while let Expr::Binary { operator: Operator::Pair, left, right, .. } = self.program[expr] {
+        let mut expr = whole;
+        while let Expr::Binary { operator: Operator::Pair, left, right, .. } = self.program[expr]
+            && self.goes_on(whole, expr)
+        {
             let first = self.infer(left)?;
             self.types.push(first);
             self.chain.push(expr);
@@ -162,7 +183,9 @@ impl Inference<'_> {
         let program = self.program;
         let base = self.chain.len();
         let mut callee = whole;
-        while let Expr::Apply(function, _) = program[callee] {
+        while let Expr::Apply(function, _) = program[callee]
+            && self.goes_on(whole, callee)
+        {
             self.chain.push(callee);
             callee = function;
         }
@@ -189,11 +212,13 @@ impl Inference<'_> {
     }
 
     /// A chain of operators that associate to the left.
-    fn operations(&mut self, mut expr: ExprId) -> Typed<Ty> {
+    fn operations(&mut self, whole: ExprId) -> Typed<Ty> {
         let program = self.program;
+        let mut expr = whole;
         let base = self.chain.len();
         while let Expr::Binary { operator, left, .. } = program[expr]
             && !matches!(operator, Operator::Pair | Operator::Cons)
+            && self.goes_on(whole, expr)
         {
             self.chain.push(expr);
             expr = left;
@@ -276,7 +301,9 @@ impl Inference<'_> {
         let element = self.solver.variable();
         let mut rest = whole;
         let mut last = self.program.span(whole);
-        while let Expr::Binary { operator: Operator::Cons, at, left, right } = self.program[rest] {
+        while let Expr::Binary { operator: Operator::Cons, at, left, right } = self.program[rest]
+            && self.goes_on(whole, rest)
+        {
             self.check(left, element)?;
             (rest, last) = (right, at);
         }

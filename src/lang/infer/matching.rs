@@ -44,16 +44,19 @@ impl Inference<'_> {
         if let Pattern::Var(name) = program[last] {
             self.environment.bind(name, Meaning::Type(demand));
         }
+        self.mark_pattern(last, demand)?;
         while self.types.len() > base
             && let Some(first) = self.types.pop()
         {
             demand = self.term(Word::Pair, &[first, demand], origin)?;
         }
+        self.mark_pattern(whole, demand)?;
         Ok(demand)
     }
 
     /// Binds the variables of a pattern that receives values of type `found`.
     fn destructure(&mut self, pattern: PatternId, found: Ty) -> Typed<()> {
+        self.mark_pattern(pattern, found)?;
         match self.program[pattern] {
             Pattern::Var(name) => self.environment.bind(name, Meaning::Type(found)),
             Pattern::Wildcard => {}

@@ -10,6 +10,7 @@ mod checker;
 mod environment;
 mod explain;
 mod expression;
+mod hovers;
 mod matching;
 mod operators;
 mod origin;
@@ -20,6 +21,7 @@ mod vocabulary;
 pub(crate) mod written;
 
 pub use checker::{Accepted, Checker, Pass};
+pub use hovers::Hover;
 
 use self::ascription::TypeVariables;
 use self::environment::Environment;
@@ -63,6 +65,7 @@ struct Inference<'p> {
     errors: Vec<Diagnostic>,
     /// Whether the current item may give a label twice.
     is_flawed: bool,
+    marks: hovers::ItemMarks,
     /// Stacks that the whole walk shares, so that a node allocates nothing: the links of chains that are being
     /// typed, the types that wait for their siblings, and the fields of unfinished rows.
     chain: Vec<ExprId>,
@@ -82,6 +85,7 @@ impl<'p> Inference<'p> {
             type_variables: TypeVariables::default(),
             errors: Vec::new(),
             is_flawed: false,
+            marks: None,
             chain: Vec::new(),
             types: Vec::new(),
             fields: Vec::new(),

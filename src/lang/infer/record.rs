@@ -9,10 +9,13 @@ use crate::{Sort, Ty};
 
 impl<'p> Inference<'p> {
     /// `r.a.b` is `r <= {a: Pre {b: Pre result; Any}; Any}`.
-    pub(super) fn selection(&mut self, mut expr: ExprId, target: Option<Ty>) -> Typed<Ty> {
+    pub(super) fn selection(&mut self, whole: ExprId, target: Option<Ty>) -> Typed<Ty> {
+        let mut expr = whole;
         let result = self.or_fresh(target);
         let mut demand = result;
-        while let Expr::Select(record, label) = self.program[expr] {
+        while let Expr::Select(record, label) = self.program[expr]
+            && self.goes_on(whole, expr)
+        {
             let origin = Role::Select.at(label.span);
             let (field, others) =
                 (self.term(Word::Present, &[demand], origin)?, self.term(Word::AnyField, &[], origin)?);
@@ -65,6 +68,7 @@ impl<'p> Inference<'p> {
         let origin = Role::Operator(Operator::Override).at(at);
         let base = self.fields.len();
         self.push_present(&program[fields])?;
+        self.mark_operand(left, base)?;
         let found = self.infer(right)?;
         let mut results = self.fields.split_off(base);
         for (label, result) in &mut results {
@@ -95,7 +99,9 @@ impl<'p> Inference<'p> {
         let base = self.fields.len();
         let mut old = whole;
         let mut span = program.span(whole);
-        while let Some((inner, ..)) = self.as_update(old) {
+        while let Some((inner, ..)) = self.as_update(old)
+            && self.goes_on(whole, old)
+        {
             self.chain.push(old);
             (span, old) = (program.span(old), inner);
         }
@@ -108,6 +114,9 @@ impl<'p> Inference<'p> {
                 let absent = self.term(Word::Absent, &[], Role::Removal.at(label.span))?;
                 self.fields.push((label.name, absent));
             }
+        }
+        if let Expr::Binary { right, .. } = program[whole] {
+            self.mark_operand(right, base)?;
         }
         // The last update of a label is the one that counts.
         let mut changed = self.fields.split_off(base);

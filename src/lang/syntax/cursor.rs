@@ -152,6 +152,14 @@ impl<'s> Parser<'s> {
         self.tree.exprs.push((expr, span))
     }
 
+    /// Runs `make`, whose nodes stand for nothing in the text.
+    pub(super) fn made_up<T>(&mut self, make: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.tree.node_counts();
+        let made = make(self);
+        self.tree.make_up_since(start, None);
+        made
+    }
+
     pub(super) fn pattern_node(&mut self, pattern: Pattern, span: Span) -> PatternId {
         self.tree.patterns.push((pattern, span))
     }

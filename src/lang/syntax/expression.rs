@@ -110,10 +110,16 @@ impl Parser<'_> {
             Pending::Binary(left, operator, at) => {
                 (self.tree.span(left), Expr::Binary { operator, at, left, right: last })
             }
-            Pending::Fun(start, pattern) => (start, Expr::Fun(pattern, last)),
+            Pending::Fun(start, pattern) if matches!(self.text(start), "fun" | "function") => {
+                (start, Expr::Fun(pattern, last))
+            }
+            Pending::Fun(start, pattern) => {
+                return self.made_up(|parser| parser.node(Expr::Fun(pattern, last), start.to(parser.last)));
+            }
             Pending::Parameter(argument, pattern) => {
                 let span = self.tree.span(argument).to(self.last);
-                return self.match_node(argument, &[Rule { pattern, guard: None, body: last }], span);
+                return self
+                    .made_up(|parser| parser.match_node(argument, &[Rule { pattern, guard: None, body: last }], span));
             }
             Pending::Let(start, binding) => (start, Expr::Let(binding, last)),
             Pending::LetPattern(start, pattern, value) => (start, Expr::LetPattern { pattern, value, body: last }),
@@ -161,7 +167,7 @@ impl Parser<'_> {
             let pattern = self.pattern()?;
             self.expect(Token::Equals, "`=`")?;
             let value = self.expression()?;
-            let (pattern, value) = self.let_pattern(pattern, value);
+            let (pattern, value) = self.made_up(|parser| parser.let_pattern(pattern, value));
             Pending::LetPattern(keyword, pattern, value)
         } else {
             Pending::Let(keyword, self.binding()?)
@@ -192,7 +198,7 @@ impl Parser<'_> {
     fn matching(&mut self) -> Parsed<ExprId> {
         let keyword = self.span;
         let subject = if self.eat(Token::Function) {
-            self.argument(keyword, keyword)
+            self.made_up(|parser| parser.argument(keyword, keyword))
         } else {
             self.advance();
             let subject = self.expression()?;
@@ -200,7 +206,11 @@ impl Parser<'_> {
             subject
         };
         let rules = self.rules(subject)?;
-        Ok(self.match_node(subject, &rules, keyword.to(self.last)))
+        let start = self.tree.node_counts();
+        let whole = self.match_node(subject, &rules, keyword.to(self.last));
+        // For `function`, what is written is the `fun` around this.
+        self.tree.make_up_since(start, Some(whole).filter(|_| self.tree.is_written(subject)));
+        Ok(whole)
     }
 
     pub(super) fn at_negative_number(&self) -> bool {
@@ -233,7 +243,11 @@ impl Parser<'_> {
 
     fn tag(&mut self, takes_payload: bool) -> Parsed<ExprId> {
         let tag = self.label()?;
-        let payload = if takes_payload && self.at_atom() { self.selection()? } else { self.node(Expr::Unit, tag.span) };
+        let payload = if takes_payload && self.at_atom() {
+            self.selection()?
+        } else {
+            self.made_up(|parser| parser.node(Expr::Unit, tag.span))
+        };
         Ok(self.node(Expr::Tag(tag.name, payload), tag.span.to(self.last)))
     }
 

@@ -5,6 +5,7 @@ mod cursor;
 mod definition;
 mod expression;
 mod item;
+mod made_up;
 mod nested;
 mod pattern;
 mod token;

@@ -47,7 +47,7 @@ impl Parser<'_> {
     pub(super) fn argument(&mut self, start: Span, span: Span) -> ExprId {
         let parameter = self.pattern_node(Pattern::Var(Name::ARGUMENT), span);
         self.pending.push(Pending::Fun(start, parameter));
-        self.node(Expr::Var(Name::ARGUMENT), span)
+        self.made_up(|parser| parser.node(Expr::Var(Name::ARGUMENT), span))
     }
 
     fn nested_node(&mut self, form: Nested, span: Span) -> Surface {
@@ -113,7 +113,7 @@ impl Parser<'_> {
         let payload = if takes_payload && at_payload {
             self.pattern_atom()?
         } else {
-            Surface::Simple(self.pattern_node(Pattern::Unit, tag.span))
+            Surface::Simple(self.made_up(|parser| parser.pattern_node(Pattern::Unit, tag.span)))
         };
         Ok(self.nested_node(Nested::Tag(tag.name, payload), tag.span.to(self.last)))
     }

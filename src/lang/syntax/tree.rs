@@ -257,6 +257,7 @@ pub struct Program<'s> {
     pub(super) schemes: Vec<Span>,
     pub(super) ascriptions: Vec<Span>,
     pub(super) aliases: Vec<Alias>,
+    pub(super) made_up: super::made_up::MadeUp,
 }
 
 impl<'s> Program<'s> {
@@ -280,6 +281,7 @@ impl<'s> Program<'s> {
             schemes: Vec::new(),
             ascriptions: Vec::new(),
             aliases: Vec::new(),
+            made_up: Default::default(),
         }
     }
 

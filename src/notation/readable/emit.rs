@@ -7,7 +7,7 @@ use crate::notation::sharing::{Naming, Unfolding, choose_names};
 use crate::notation::writer::Writer;
 use crate::scheme::graph::{Graph, Root, StateId};
 use crate::scheme::{Notation, Polarity, Tree};
-use crate::signature::terms::{TermData, TermId, VarId};
+use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
 use crate::signature::{Label, Signature, Sort, SymbolId};
 
 /// A scheme with all its choices made.
@@ -134,9 +134,18 @@ pub(super) struct Names {
     numbers: crate::index::Table<SubtermId, u32>,
     counts: [u32; 2],
     is_kept: bool,
+    /// The name of each variable, if they are not to be numbered.
+    given: Arena<VariableId, VarName>,
+    /// The enclosing variables that have been written.
+    pub(super) enclosing: Vec<(VarId, VariableId)>,
 }
 
 impl Names {
+    /// The variables have these names, and `as` binds those from the number `first_unused` on.
+    pub(super) fn given(given: Arena<VariableId, VarName>, first_unused: u32) -> Self {
+        Self { given, counts: [first_unused, 0], ..Self::kept() }
+    }
+
     pub(super) fn kept() -> Self {
         Self { is_kept: true, ..Self::default() }
     }
@@ -208,8 +217,11 @@ impl Unfolding for Emitter<'_> {
         let variable = if let Head::Variable(variable) = data.head { Some(variable) } else { None };
         self.mentioned.extend(variable);
         let is_enclosing = variable.is_some_and(|variable| self.plan.variables.all[variable].is_enclosing);
-        let var = if variable.is_some_and(|variable| self.plan.variables.all[variable].is_unknown) {
+        let is_unknown = variable.is_some_and(|variable| self.plan.variables.all[variable].is_unknown);
+        let var = if is_unknown {
             self.writer.unknown(data.kind)
+        } else if let Some(name) = variable.and_then(|variable| self.names.given.get(variable)) {
+            self.writer.tree.terms.vars.push(VarData { name: name.clone(), kind: data.kind, sort: data.sort })
         } else if self.names.is_kept {
             let count = &mut self.names.counts[usize::from(is_enclosing)];
             let number = *self.names.numbers.entry(subterm).or_insert_with(|| std::mem::replace(count, *count + 1));
@@ -218,6 +230,7 @@ impl Unfolding for Emitter<'_> {
             self.writer.variable(data.kind, data.sort, is_enclosing)
         };
         self.vars[subterm] = Some(var);
+        self.names.enclosing.extend(variable.filter(|_| is_enclosing && !is_unknown).map(|variable| (var, variable)));
         var
     }
 

@@ -9,21 +9,24 @@ mod classes;
 mod emit;
 mod sharing;
 mod subterms;
+mod values;
 mod variables;
 
 use std::borrow::Cow;
 use std::fmt;
 
 use crate::limits::{Limit, Limits, Meter};
-use crate::scheme::graph::{Conditional, Graph, Root};
+use crate::scheme::graph::{Conditional, EnclosingId, Graph, Root};
 use crate::scheme::simplified::NormalForm;
 use crate::scheme::{Notation, Polarity, Scheme, Tree};
-use crate::signature::ClassRows;
+use crate::signature::terms::VarId;
+use crate::signature::{ClassRows, Label, Signature};
 use crate::simplify::implied::Implication;
 use crate::simplify::order;
 use crate::simplify::rebuild::Rebuilder;
 use emit::{Names, Plan};
 use subterms::Subterms;
+pub(crate) use values::ValueWriter;
 use variables::Variables;
 
 /// How a scheme is written. Every style reads back with the same meaning.
@@ -38,6 +41,12 @@ pub enum Style {
     /// The algebraic style in the [plain notation](Notation::Plain), with conditionals in place and with operators:
     /// `[A as 'a, B as 'b] -> (int if 'a) | (bool if 'b)`. It reads back in that notation.
     Plain,
+}
+
+impl Style {
+    fn notation(self) -> Notation {
+        if self == Self::Plain { Notation::Plain } else { Notation::Standard }
+    }
 }
 
 impl<O> Scheme<O> {
@@ -74,6 +83,21 @@ impl<O> Scheme<O> {
         })
     }
 
+    /// The tree, and which variable of an enclosing scope each of its `'_a` is.
+    pub(crate) fn tree_and_enclosing(
+        &self,
+        style: Style,
+        meter: &mut Meter,
+    ) -> Result<(Tree, Vec<(VarId, EnclosingId)>), Limit> {
+        self.planned(style, self.signature().class_rows(), meter, |plan, roots, _| {
+            let mut names = Names::default();
+            let tree = plan.emit(roots, true, &mut names);
+            let outer = plan.graph.roots.iter().filter_map(|root| root.enclosing).zip(&plan.variables.enclosing);
+            let known: crate::index::Table<_, _> = outer.map(|(id, &(_, variable))| (variable, id)).collect();
+            Ok((tree, names.enclosing.iter().map(|(var, variable)| (*var, known[variable])).collect()))
+        })
+    }
+
     /// A tree for each root, with the constraints that bear on it. A variable has the same name in all.
     pub(crate) fn trees(&self, style: Style, meter: &mut Meter) -> Result<Vec<Tree>, Limit> {
         let mut names = Names::kept();
@@ -90,7 +114,7 @@ impl<O> Scheme<O> {
         meter: &mut Meter,
         emit: impl FnOnce(Plan<'_>, &[Root], &mut Meter) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
-        let notation = if style == Style::Plain { Notation::Plain } else { Notation::Standard };
+        let notation = style.notation();
         let style = if style == Style::Plain { Style::Algebraic } else { style };
         let signature = &self.0.signature;
         let NormalForm { graph, labels } = &self.0.normal;
@@ -107,14 +131,25 @@ impl<O> Scheme<O> {
         let writable = graph.with_writable_bounds(signature);
         let graph = writable.as_ref().unwrap_or(graph);
         let mut subterms = Subterms::new(signature, graph, variables);
-        if let Some(rows) = classes {
-            classes::fold(signature, rows, graph, labels, &mut subterms);
-        }
-        if signature.aliases().len() > 0 {
-            aliases::abbreviate(signature, graph, labels, &mut subterms);
-        }
+        abbreviate(signature, classes, graph, labels, &mut subterms);
         let own = graph.roots.partition_point(|root| root.enclosing.is_none());
         emit(Plan { signature, graph, labels, variables, subterms: &subterms, notation }, &graph.roots[..own], meter)
+    }
+}
+
+/// Puts classes and aliases in the place of what they stand for.
+fn abbreviate(
+    signature: &Signature,
+    classes: Option<ClassRows>,
+    graph: &Graph,
+    labels: &[Label],
+    subterms: &mut Subterms,
+) {
+    if let Some(rows) = classes {
+        classes::fold(signature, rows, graph, labels, subterms);
+    }
+    if signature.aliases().len() > 0 {
+        aliases::abbreviate(signature, graph, labels, subterms);
     }
 }
 

@@ -84,6 +84,20 @@ impl Subterms {
         subterms
     }
 
+    /// Subterms that are written for no state but the first of `graph`, which is `root`.
+    pub(super) fn with_root(
+        all: Arena<SubtermId, Subterm>,
+        children: Vec<SubtermId>,
+        root: SubtermId,
+        graph: &Graph,
+    ) -> Self {
+        let mut subterms = Self { all, children, of_state: vec![root].into(), of_bound: Arena::default() };
+        if subterms.all.len() > 1 {
+            subterms.merge_equal(graph);
+        }
+        subterms
+    }
+
     /// Makes the bound of `state`, which had to be taken apart, the join or meet of its pieces.
     fn spell_out(&mut self, graph: &Graph, state: StateId) {
         let data = graph.states[state];

@@ -28,6 +28,12 @@ pub(super) struct Variable {
     holders: [usize; 2],
 }
 
+impl Variable {
+    fn new(kind: KindId, sort: Sort) -> Self {
+        Self { kind, sort, is_enclosing: false, is_unknown: false, subject: None, is: [None; 2], holders: [0; 2] }
+    }
+}
+
 pub(super) struct Variables<'g> {
     graph: &'g Graph,
     pub(super) all: Arena<VariableId, Variable>,
@@ -54,6 +60,12 @@ impl<'g> Variables<'g> {
         variables
     }
 
+    /// Variables that take part in no state, each with its kind, its sort and whether it is written `?`.
+    pub(super) fn free(graph: &'g Graph, all: impl Iterator<Item = (KindId, Sort, bool)>) -> Self {
+        let all = all.map(|(kind, sort, is_unknown)| Variable { is_unknown, ..Variable::new(kind, sort) }).collect();
+        Self { graph, all, parts: Vec::new(), name: Arena::default(), enclosing: Vec::new() }
+    }
+
     pub(super) fn parts(&self, state: StateId) -> impl ExactSizeIterator<Item = VariableId> + Clone {
         let start = self.parts.partition_point(|part| part.0 < state);
         let count = self.parts[start..].iter().take_while(|part| part.0 == state).count();
@@ -61,16 +73,7 @@ impl<'g> Variables<'g> {
     }
 
     fn add(&mut self, like: StateId, sort: Sort) -> VariableId {
-        let kind = self.graph.states[like].kind;
-        self.all.push(Variable {
-            kind,
-            sort,
-            is_enclosing: false,
-            is_unknown: false,
-            subject: None,
-            is: [None; 2],
-            holders: [0; 2],
-        })
+        self.all.push(Variable::new(self.graph.states[like].kind, sort))
     }
 
     fn attach(&mut self, state: StateId, variable: VariableId) {
