@@ -5,6 +5,7 @@
 //! kinds that are still possible.
 
 use petgraph::unionfind::UnionFind;
+use smallvec::{SmallVec, smallvec};
 
 use super::plain::FieldRole;
 use crate::index::{Arena, Id};
@@ -12,10 +13,13 @@ use crate::scheme::Tree;
 use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{KindId, Signature, SymbolId};
 
+/// The kinds that a term may have.
+type Choices = SmallVec<[KindId; 4]>;
+
 /// Two terms that need the same kind, with the kinds that each may have.
 pub(super) struct Conflict {
-    pub(super) found: (TermId, Vec<KindId>),
-    pub(super) expected: (TermId, Vec<KindId>),
+    pub(super) found: (TermId, Choices),
+    pub(super) expected: (TermId, Choices),
 }
 
 /// An occurrence of a symbol.
@@ -29,7 +33,7 @@ pub(super) enum Occurrence {
 pub(super) struct Kinds<'t> {
     signature: &'t Signature,
     classes: UnionFind<u32>,
-    choices: Arena<TermId, Vec<KindId>>,
+    choices: Arena<TermId, Choices>,
     reasons: Arena<TermId, TermId>,
     has_fields: Arena<TermId, bool>,
 }
@@ -46,7 +50,7 @@ impl<'t> Kinds<'t> {
         let mut kinds = Self {
             signature,
             classes: UnionFind::new(terms.data.len()),
-            choices: terms.data.ids().map(|_| Vec::new()).collect(),
+            choices: terms.data.ids().map(|_| Choices::new()).collect(),
             reasons: terms.data.ids().collect(),
             has_fields: terms.data.values().iter().map(|data| matches!(data, TermData::Row(..))).collect(),
         };
@@ -59,7 +63,7 @@ impl<'t> Kinds<'t> {
                 TermData::Var(_) => {}
                 TermData::Apply(symbol, arguments) => {
                     for (slot, &argument) in signature.slots(symbol).iter().zip(arguments.of(&terms.lists)) {
-                        kinds.narrow(argument, vec![slot.kind], term)?;
+                        kinds.narrow(argument, smallvec![slot.kind], term)?;
                     }
                 }
                 TermData::Row(fields, tail) => {
@@ -74,7 +78,7 @@ impl<'t> Kinds<'t> {
                 }
                 TermData::Kinded(inner, kind) => {
                     kinds.unify(inner, term)?;
-                    kinds.narrow(inner, vec![kind], term)?;
+                    kinds.narrow(inner, smallvec![kind], term)?;
                 }
             }
         }
@@ -101,7 +105,7 @@ impl<'t> Kinds<'t> {
     }
 
     /// Leaves `term` only the kinds in `allowed`. An empty list, here and in `choices`, allows all.
-    fn narrow(&mut self, term: TermId, allowed: Vec<KindId>, reason: TermId) -> Result<(), Conflict> {
+    fn narrow(&mut self, term: TermId, allowed: Choices, reason: TermId) -> Result<(), Conflict> {
         let class = self.class(term);
         let own = &mut self.choices[class];
         if own.is_empty() {
@@ -119,7 +123,7 @@ impl<'t> Kinds<'t> {
     /// Notes that `term` has been annotated with `kind`.
     pub(super) fn settle(&mut self, term: TermId, kind: KindId) {
         let class = self.class(term);
-        self.choices[class] = vec![kind];
+        self.choices[class] = smallvec![kind];
     }
 
     fn unify(&mut self, term: TermId, other: TermId) -> Result<(), Conflict> {
@@ -144,7 +148,7 @@ impl<'t> Kinds<'t> {
         if choices.len() != 1 && self.has_fields[class] {
             let mut kinds = self.signature.row_kinds().iter();
             if let Some(&kind) = kinds.find(|kind| choices.is_empty() || choices.contains(kind)) {
-                self.choices[class] = vec![kind];
+                self.choices[class] = smallvec![kind];
             }
         }
         self.choices[class].first().copied().unwrap_or(KindId::new(0))
@@ -152,12 +156,12 @@ impl<'t> Kinds<'t> {
 }
 
 /// The kinds that a symbol may have, by its name or its role. A role allows all that the names of its symbols do.
-fn kinds_spelt_alike(signature: &Signature, symbol: SymbolId, role: Option<FieldRole>) -> Vec<KindId> {
+fn kinds_spelt_alike(signature: &Signature, symbol: SymbolId, role: Option<FieldRole>) -> Choices {
     let of_namesakes = |symbol| {
         signature.named(signature.symbol_at(symbol).name()).iter().map(|&namesake| signature.kind_of(namesake))
     };
     let Some(role) = role else { return of_namesakes(symbol).collect() };
-    let mut kinds: Vec<KindId> = role.symbols(signature).flat_map(of_namesakes).collect();
+    let mut kinds: Choices = role.symbols(signature).flat_map(of_namesakes).collect();
     kinds.sort_unstable();
     kinds.dedup();
     kinds

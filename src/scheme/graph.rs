@@ -299,9 +299,22 @@ impl Graph {
     /// The arguments of its bounds, or its fields and then its tail.
     #[inline]
     pub(crate) fn children(&self, state: StateId) -> impl Iterator<Item = StateId> {
-        let arguments = self.bounds_of(state).iter().flat_map(|bound| bound.arguments.of(&self.arguments)).copied();
-        let row = self.row(state).into_iter();
-        arguments.chain(row.flat_map(|(fields, tail)| fields.iter().map(|&(_, field)| field).chain([tail])))
+        let mut bounds = self.bounds_of(state).iter();
+        let mut arguments = [].iter();
+        let (mut fields, mut tail) =
+            self.row(state).map_or(([].iter(), None), |(fields, tail)| (fields.iter(), Some(tail)));
+        // Every pass calls this at every state, and a chain of adapters takes several times as long.
+        std::iter::from_fn(move || {
+            loop {
+                if let Some(&argument) = arguments.next() {
+                    return Some(argument);
+                }
+                match bounds.next() {
+                    Some(bound) => arguments = bound.arguments.of(&self.arguments).iter(),
+                    None => return fields.next().map(|field| field.1).or_else(|| tail.take()),
+                }
+            }
+        })
     }
 
     /// Whether it has a flow or a conditional.

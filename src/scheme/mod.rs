@@ -1,7 +1,7 @@
 //! Schemes as immutable data: the written [`Tree`], and the graph that simplification works on.
 
 mod classes;
-mod cycles;
+pub(crate) mod cycles;
 pub(crate) mod graph;
 mod lifting;
 mod place;

@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use indexmap::map::RawEntryApiV1;
 use indexmap::map::raw_entry_v1::RawEntryMut;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use super::align::Alignment;
 use crate::index::{Arena, Id, Run, Table, shorten};
@@ -86,8 +87,12 @@ impl Canonization<'_> {
         while let Some(&set) = self.buffers.sets.get(next) {
             let before = self.buffers.members.len() + self.new.conditionals.len() + self.new.fields.len();
             self.buffers.bounds.clear();
-            if self.old.row(set.of(&self.buffers.members)[0].state).is_some() {
-                self.merge_rows(next, set)?;
+            if let Some(row) = self.old.row(set.of(&self.buffers.members)[0].state) {
+                if set.len() == 1 && self.alignment.is_none() {
+                    self.copy_row(next, row);
+                } else {
+                    self.merge_rows(next, set)?;
+                }
             } else {
                 self.merge_bounds(next, set);
                 self.merge_conditionals(next, set);
@@ -211,9 +216,19 @@ impl Canonization<'_> {
         }
     }
 
+    fn copy_row(&mut self, state: StateId, (fields, tail): (&[(LabelId, StateId)], StateId)) {
+        let start = self.new.fields.len();
+        for &(label, field) in fields {
+            let field = self.single(field, None);
+            self.new.fields.push((label, field));
+        }
+        let tail = self.single(tail, None);
+        self.new.states[state].shape = StateShape::Row(Run::since(start, &self.new.fields), tail);
+    }
+
     fn merge_rows(&mut self, state: StateId, set: Run<Member>) -> Result<(), Limit> {
         let old = self.old;
-        let mut rows: Vec<_> =
+        let mut rows: SmallVec<[_; 4]> =
             set.of(&self.buffers.members).iter().filter_map(|member| old.row(member.state)).collect();
         // Rows with the same tail, or with the same atom as their tail, are a group: it adds one member to a label.
         let class = |tail: StateId| match old.bounds_of(tail) {
@@ -221,7 +236,7 @@ impl Canonization<'_> {
             _ => Err(tail),
         };
         rows.sort_by_key(|&(_, tail)| (old.is_neutral(tail), class(tail)));
-        let mut groups: Vec<std::ops::Range<usize>> = Vec::new();
+        let mut groups: SmallVec<[std::ops::Range<usize>; 4]> = SmallVec::new();
         for (position, &(_, tail)) in rows.iter().enumerate().take_while(|(_, row)| !old.is_neutral(row.1)) {
             match groups.last_mut() {
                 Some(std::ops::Range { start, end }) if class(rows[*start].1) == class(tail) => *end += 1,

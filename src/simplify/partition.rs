@@ -72,11 +72,6 @@ impl Partition {
         }
     }
 
-    /// Whether no two elements share a block.
-    pub(crate) fn is_discrete(&self) -> bool {
-        self.blocks.len() == self.elements.len()
-    }
-
     pub(crate) fn add_edge(&mut self, source: usize, role: Role, target: usize) {
         let block = self.blocks[self.block_of[source] as usize];
         if block.end - block.start > 1 {

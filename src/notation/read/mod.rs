@@ -159,7 +159,7 @@ fn kind_error(
     let message = format!("{subject} has kind {}, but kind {} is needed here", names(&found.1), names(&expected.1));
     // The usual mistake is a type where a field is needed.
     let is_wrapper = |it: &&Symbol| {
-        expected.1 == [it.kind_id()] && matches!(it.slots(), [slot] if found.1 == [slot.kind] && it.lifts())
+        expected.1[..] == [it.kind_id()] && matches!(it.slots(), [slot] if found.1[..] == [slot.kind] && it.lifts())
     };
     let candidates = expected.1.iter().flat_map(|&kind| tree.signature.symbols_below(tree.signature.top_of(kind)));
     let example =

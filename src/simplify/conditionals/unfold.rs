@@ -15,7 +15,8 @@ pub(super) fn unfolded(graph: &Graph, meter: &mut Meter) -> Result<Option<Graph>
     let mut is_side = FixedBitSet::with_capacity(graph.states.len());
     is_side.extend(graph.conditionals.iter().flat_map(|it| [it.lower.index(), it.upper.index()]));
     let mut stays = FixedBitSet::with_capacity(graph.states.len());
-    let mut pending: Vec<StateId> = graph.roots.iter().map(|root| root.state).collect();
+    let mut pending = Vec::with_capacity(graph.states.len());
+    pending.extend(graph.roots.iter().map(|root| root.state));
     while let Some(state) = pending.pop() {
         if !stays.put(state.index()) {
             pending.extend(graph.children(state));

@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::atoms::{Atom, Condition, Test};
 use super::facts::{Descent, DescentId, Fact, Facts, Sink, Source};
@@ -18,7 +19,10 @@ use crate::signature::{KindId, Signature, Sort};
 use crate::simplify::Sites;
 
 /// The lower side of a conclusion.
-type Sources = Vec<(Source, Across)>;
+type Sources = SmallVec<[(Source, Across); 2]>;
+
+/// The upper side of a conclusion.
+type Sinks = SmallVec<[Sink; 2]>;
 
 /// Sources that reach an upper side under a condition.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,7 +61,7 @@ pub(super) fn write(
     let mut writer =
         Writer { signature, old, new, facts, frequency: vec![0; facts.tests.len()], chains: FxHashMap::default() };
     let mut guarded = Vec::new();
-    let mut bounds = Vec::new();
+    let mut bounds = Vec::with_capacity(old.bounds.len());
     for (_, &fact) in facts.present() {
         match (fact.source, fact.sink) {
             // A clash explains itself better than the bound that rules it out.
@@ -106,7 +110,7 @@ impl Writer<'_> {
             |fact: &Fact| fact.across == Across::SameLabel && !fact.sink.varies(old) && fact.condition.at_label() == 0;
         let same_sink =
             |a: &Fact, b: &Fact| (a.condition, a.sink) == (b.condition, b.sink) && !are_apart(a) && !are_apart(b);
-        let mut by_branch = Table::<(Branch, Option<Sink>), Vec<Sink>>::default();
+        let mut by_branch = Table::<(Branch, Option<Sink>), Sinks>::default();
         for own in guarded.chunk_by(same_sink) {
             let Fact { condition, sink, .. } = own[0];
             let branch = Branch { condition, sources: own.iter().map(|fact| (fact.source, fact.across)).collect() };
@@ -114,19 +118,20 @@ impl Writer<'_> {
                 self.is_inner(sink) || !branch.is_tied() && !matches!(sink, Sink::Output(_)) && sink.varies(old);
             by_branch.entry((branch, is_alone.then_some(sink))).or_default().push(sink);
         }
-        let mut by_sinks = Table::<(Vec<Sink>, bool), Vec<Branch>>::default();
+        let mut by_sinks = Table::<(Sinks, bool), Vec<Branch>>::default();
         for ((branch, _), sinks) in by_branch {
             branch.condition.iter().for_each(|atom| self.frequency[atom.test().index()] += 1);
             // Several outputs of sort row are in one component only by a tie.
             let is_plain = !branch.is_tied() && sinks.len() > 1;
             by_sinks.entry((sinks, is_plain)).or_default().push(branch);
         }
-        for ((sinks, is_plain), branches) in by_sinks {
+        for ((sinks, is_plain), mut branches) in by_sinks {
             let varies = !is_plain && sinks.iter().any(|sink| sink.varies(old));
             let upper = self.upper_side(&sinks, self.kind_of(branches[0].sources[0].0), varies);
-            let (apart, together): (Vec<_>, Vec<_>) = branches.into_iter().partition(|it| it.is_tied() && !varies);
-            apart.into_iter().for_each(|branch| self.chain(vec![branch], upper));
-            self.chain(together, upper);
+            for apart in branches.extract_if(.., |it| it.is_tied() && !varies) {
+                self.chain(vec![apart], upper);
+            }
+            self.chain(branches, upper);
         }
     }
 
@@ -142,7 +147,7 @@ impl Writer<'_> {
             return inner;
         }
         let upper = self.new.add_state(Polarity::Negative, kind, if varies { Sort::Row } else { Sort::Plain });
-        let bounds: Vec<Bound> = sinks.iter().filter_map(|&sink| self.demand(sink)).collect();
+        let bounds: SmallVec<[Bound; 2]> = sinks.iter().filter_map(|&sink| self.demand(sink)).collect();
         self.new.set_bounds(upper, bounds);
         for &sink in sinks {
             if let Sink::Output(output) = sink {
@@ -154,7 +159,7 @@ impl Writer<'_> {
 
     /// Writes the conditionals by which `branches` reach `upper`. The atom that most of them share comes last.
     fn chain(&mut self, branches: Vec<Branch>, upper: StateId) {
-        let mut atoms: Vec<Atom> = branches.iter().flat_map(|branch| branch.condition.iter()).collect();
+        let mut atoms: SmallVec<[Atom; 8]> = branches.iter().flat_map(|branch| branch.condition.iter()).collect();
         atoms.sort_unstable();
         let count = |atom: Atom| atoms.partition_point(|&it| it <= atom) - atoms.partition_point(|&it| it < atom);
         let rank = |atom: &Atom| (Reverse(count(*atom)), self.frequency[atom.test().index()], *atom);
