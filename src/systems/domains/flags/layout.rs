@@ -1,11 +1,13 @@
 //! Where the flags of a type lie (Simon, Def. 1). Those of one place are neighbours, in the order in which they print.
 //!
-//! A variable has one flag. A field has "certainly present", then "certainly absent", then "may be read" where there are
-//! conditional equations, then the flags of its type. A row variable is laid out as one more field, which stands for
-//! every label that is not listed, and whose type is a variable. A list has the flags of its elements.
+//! A variable has one flag, or none if no definition consumes it. A field has "certainly present", then "certainly
+//! absent", then "may be read" where there are conditional equations, then the flags of its type. A row variable is
+//! laid out as one more field, which stands for every label that is not listed, and whose type is a variable. A list
+//! has the flags of its elements.
 
 use std::num::NonZeroU32;
 
+use super::polarity::Polarities;
 use crate::flags::Flag;
 use crate::index::{Arena, Run, id};
 use crate::limits::{Limit, Meter};
@@ -20,13 +22,14 @@ id! {
     pub(super) Layout
 }
 
-/// The first three of every item.
+/// The first four of every item.
 impl Layout {
-    /// Of every type without flags.
+    /// Of every ground type.
     pub(super) const EMPTY: Self = Self(NonZeroU32::MIN);
     const VARIABLE: Self = Self(NonZeroU32::MIN.saturating_add(1));
+    const VARIABLE_WITHOUT_FLAG: Self = Self(NonZeroU32::MIN.saturating_add(2));
     /// Of a record that lists no field.
-    const ROW: Self = Self(NonZeroU32::MIN.saturating_add(2));
+    const ROW: Self = Self(NonZeroU32::MIN.saturating_add(3));
 }
 
 /// The flags of one place.
@@ -65,7 +68,9 @@ impl Slot {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum LayoutData {
     Empty,
-    Variable,
+    Variable {
+        has_flag: bool,
+    },
     Two {
         is_arrow: bool,
         first: Layout,
@@ -91,6 +96,7 @@ pub(super) struct Layouts {
     data: Arena<Layout, Data>,
     slots: Vec<Slot>,
     known: Arena<Ty, Option<Layout>>,
+    polarities: Polarities,
 }
 
 impl Layouts {
@@ -98,13 +104,17 @@ impl Layouts {
         Self { field_flags, ..Self::default() }
     }
 
-    pub(super) fn reset(&mut self, types: &Types) {
+    /// Starts an item whose definitions have the types `defined`.
+    pub(super) fn reset(&mut self, defined: impl IntoIterator<Item = Ty>, types: &mut Types) -> Result<(), Limit> {
         self.data.clear();
         self.slots.clear();
         self.known.reset(types.len(), None);
         self.data.push(Data { form: LayoutData::Empty, width: 0, has_argument: false });
-        self.data.push(Data { form: LayoutData::Variable, width: 1, has_argument: false });
+        self.data.push(Data { form: LayoutData::Variable { has_flag: true }, width: 1, has_argument: false });
+        self.data.push(Data { form: LayoutData::Variable { has_flag: false }, width: 0, has_argument: false });
         self.record([]);
+        self.polarities.reset(types);
+        defined.into_iter().try_for_each(|ty| self.polarities.add(ty, types))
     }
 
     /// The layout of a type that will not change any more.
@@ -114,7 +124,8 @@ impl Layouts {
             return Ok(layout);
         }
         let layout = match types.shape(ty) {
-            Shape::Variable | Shape::AbsentRow => Layout::VARIABLE,
+            Shape::Variable | Shape::AbsentRow if self.polarities.is_consumed(ty) => Layout::VARIABLE,
+            Shape::Variable | Shape::AbsentRow => Layout::VARIABLE_WITHOUT_FLAG,
             Shape::Atom(_) => Layout::EMPTY,
             Shape::Unary(_, element) => deeper(|| self.of(element, types))?,
             Shape::Binary(constructor, first, second) => {
@@ -123,11 +134,11 @@ impl Layouts {
                 let right = self.data[second];
                 let is_arrow = constructor == Binary::Arrow;
                 let has_argument = left.has_argument || right.has_argument || (is_arrow && left.width > 0);
-                match left.width.saturating_add(right.width) {
-                    0 => Layout::EMPTY,
-                    width => {
-                        self.data.push(Data { form: LayoutData::Two { is_arrow, first, second }, width, has_argument })
-                    }
+                let width = left.width.saturating_add(right.width);
+                if [first, second] == [Layout::EMPTY; 2] {
+                    Layout::EMPTY
+                } else {
+                    self.data.push(Data { form: LayoutData::Two { is_arrow, first, second }, width, has_argument })
                 }
             }
             Shape::Record(..) => {
