@@ -152,6 +152,57 @@ fn an_alias_stands_for_its_body_from_there_on() {
     assert_eq!(outcomes(System::Src, &plain.with_notation(Notation::Plain)).unwrap().map(shown), ["int", "0"]);
 }
 
+#[test]
+fn an_alias_may_list_its_tags_as_ocaml_does() {
+    let text = "type 'a tree = | Leaf | Node of 'a tree * 'a * 'a tree  type side = Left | Right  type n = N of int
+        let rec sum (t : int tree) : int = match t with Leaf -> 0 | Node (l, n, r) -> sum l + n + sum r
+        let it = match (Left : side), (N 4 : n) with Left, N n | Right, N n -> sum (Node (Leaf, n, Leaf))";
+    for notation in [Notation::Standard, Notation::Plain] {
+        assert_eq!(outcomes(System::Src, &source(text).with_notation(notation)).unwrap().map(shown), ["int", "4"]);
+    }
+    assert!(typed("type side = Left | Right  let it = (Up : side)").starts_with("clash"));
+}
+
+#[test]
+fn an_error_in_an_alias_has_its_place_in_the_file() {
+    for (text, message, at) in [
+        ("type 'a l = N | C of 'a * 'a l * éé", "`éé` is not a type constructor", "éé"),
+        ("type 'a s = 'a * (unit -> 'a s) * nat", "`nat` is not a type constructor", "nat"),
+        ("type s = int s", "found `s`", "s"),
+        ("type t = A of | B", "expected a type", "|"),
+        ("type t = A | b", "expected a tag", "b"),
+    ] {
+        let source = source(text);
+        let error = outcomes(System::Src, &source).unwrap_err();
+        let place = error.places(&source).next().unwrap();
+        let marked: String = text.chars().skip(place.column - 1).take(place.length).collect();
+        assert!(error.message().contains(message) && marked == at, "{text}: {error} at {marked}");
+    }
+}
+
+#[test]
+fn an_item_may_bind_a_pattern_and_a_function_may_state_its_result() {
+    for (text, ty, value) in [
+        ("let a = 1 let b = true let (a, b) = b, a let it = a, b", "bool * int", "(true, 1)"),
+        ("let {id; n = (m, _)} = {id = fun x -> x; n = 1, 2} let it = id m, id true", "int * bool", "(1, true)"),
+        ("let _, b = 1, 2", "int", "2"),
+        ("let () = ()", "unit", "()"),
+        ("let point x y = {x; y} let z = 3 let it = {point 1 2 with z}.z + {z}.z", "int", "6"),
+        ("let f x : top = x let it = f 1", "top", "1"),
+    ] {
+        assert_eq!(outcomes(System::Src, &source(text)).unwrap().map(shown), [ty, value], "{text}");
+    }
+    let [typing, _] = outcomes(System::Flags, &source("let a, f = 1, fun x -> x let it = f a, f true")).unwrap();
+    assert_eq!(shown(typing), "int * bool");
+    for (text, code) in
+        [("let [x] = [1]", Code::Clash), ("let a, a = 1, 2", Code::Duplicate), ("let f x : int = ()", Code::Clash)]
+    {
+        let source = source(text);
+        let program = Program::parse(&source).unwrap();
+        assert_eq!(infer(System::Src, &program).unwrap().next().unwrap().1.unwrap_err().code(), code, "{text}");
+    }
+}
+
 /// A pattern, or with no variable and no alternative a value.
 #[derive(Clone, Debug, PartialEq)]
 enum Term {

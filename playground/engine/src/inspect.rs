@@ -45,8 +45,8 @@ pub fn verdicts(parsed: &Parsed<'_>, definition: usize) -> Result<Vec<Judgement>
     let Some(wanted) = parsed.program.definitions().nth(definition) else { return Ok(Vec::new()) };
     // Later items cannot change a verdict, and one of them may be slow in some system.
     let text = parsed.program.source().text();
-    let group = parsed.program.definitions().filter(|it| it.item == wanted.item);
-    let source = parsed.input.source(&text[..group.last().map_or(text.len(), |last| last.bytes.end)])?;
+    let ends = parsed.program.definitions().take_while(|it| it.item <= wanted.item).map(|it| it.bytes.end);
+    let source = parsed.input.source(&text[..ends.max().unwrap_or(text.len())])?;
     let program = parsed.input.parse(&source)?;
     let comparison = Comparison::new(&program, parsed.input.style())?;
     let Some(row) = comparison.rows().get(definition) else { return Ok(Vec::new()) };

@@ -3,6 +3,7 @@
 //! This folder is a client of the library like any other: it reaches the solver through the public interface alone.
 //! Between two items the solver has no open scope, and each top-level name holds a closed scheme.
 
+mod alias;
 mod annotation;
 mod ascription;
 mod binding;

@@ -1,11 +1,11 @@
 //! Schemes that the program writes out: those of `val`, annotations and ascriptions.
 
+use super::alias::with_alias;
 use super::explain::Subject;
 use super::origin::{Origin, Role};
 use super::{Inference, Typed};
-use crate::lang::syntax::Alias;
-use crate::lang::{Code, Diagnostic, Program, Source, Span};
-use crate::{Closed, Error, Notation, ParseError, ParseErrorKind, Scheme, Signature, Tree};
+use crate::lang::{Code, Diagnostic, Program, Span};
+use crate::{Closed, Error, ParseError, ParseErrorKind, Scheme, Signature, Tree};
 
 /// Every written scheme of a program, in order. They are read first, since a syntax error or a bad alias rejects
 /// the file.
@@ -16,7 +16,12 @@ pub(crate) fn place(text: Span, part: crate::Span) -> Span {
     Span::from(text.start() + part.range().start..text.start() + part.range().end)
 }
 
-fn unreadable(text: Span, error: &ParseError) -> Diagnostic {
+/// An error of the reader, whose spans `place` finds in the file.
+pub(super) fn unreadable(
+    error: &ParseError,
+    message: impl Into<String>,
+    place: impl Fn(crate::Span) -> Span,
+) -> Diagnostic {
     let code = match error.kind() {
         ParseErrorKind::Syntax => Code::Syntax,
         ParseErrorKind::Unbound => Code::Unbound,
@@ -26,31 +31,8 @@ fn unreadable(text: Span, error: &ParseError) -> Diagnostic {
         ParseErrorKind::Limit(_) => Code::Limit,
         ParseErrorKind::Kind => Code::Kind,
     };
-    let diagnostic = Diagnostic::new(code, error.message()).with_label(place(text, error.span()), "here");
-    error.related().into_iter().fold(diagnostic, |it, other| it.with_label(place(text, other), "because of this"))
-}
-
-/// The signature with one more alias. One that mentions itself stands for a recursive type.
-fn with_alias(signature: &Signature, alias: &Alias, source: &Source) -> Result<Signature, Diagnostic> {
-    let name = source.slice(alias.name);
-    let mut body = source.slice(alias.body).to_owned();
-    if !alias.own_uses.is_empty() {
-        let own = format!(" 'the_{name}_itself ");
-        let offset = |position| position - alias.body.start();
-        let starts = alias.own_uses.iter().map(|used| offset(used.start())).chain([body.len()]);
-        let ends = [0].into_iter().chain(alias.own_uses.iter().map(|used| offset(used.end())));
-        let between: Vec<_> = ends.zip(starts).map(|(from, to)| &body[from..to]).collect();
-        body = format!("({}\n) as{own}", between.join(&own));
-    }
-    let tree = signature.parse_in(source.notation(), &body, source.limits()).map_err(|error| {
-        let located = unreadable(alias.body, &error);
-        let whole = || Diagnostic::new(located.code(), error.message()).with_label(alias.body, "in this type");
-        if alias.own_uses.is_empty() { located.clone() } else { whole() }
-    })?;
-    let parameters: Vec<_> = alias.parameters.iter().map(|&parameter| source.slice(parameter)).collect();
-    signature
-        .with_alias(name, &parameters, &tree.in_notation(Notation::Standard).to_string())
-        .map_err(|error| Diagnostic::new(Code::Syntax, error.to_string()).with_label(alias.name, "this alias"))
+    let diagnostic = Diagnostic::new(code, message).with_label(place(error.span()), "here");
+    error.related().into_iter().fold(diagnostic, |it, other| it.with_label(place(other), "because of this"))
 }
 
 impl Written {
@@ -63,11 +45,12 @@ impl Written {
             while let Some(alias) = aliases.next_if(|alias| alias.name < text) {
                 signature = with_alias(&signature, alias, source)?;
             }
+            let located = |error: ParseError| unreadable(&error, error.message(), |part| place(text, part));
             trees.push(match signature.parse_in(source.notation(), source.slice(text), source.limits()) {
                 Err(error) if error.kind() == ParseErrorKind::Syntax => {
-                    return Err(source.with_encoding_note(unreadable(text, &error)));
+                    return Err(source.with_encoding_note(located(error)));
                 }
-                tree => (text, tree.map_err(|error| unreadable(text, &error))),
+                tree => (text, tree.map_err(located)),
             });
         }
         aliases.try_fold(signature, |signature, alias| with_alias(&signature, alias, source))?;

@@ -1,4 +1,4 @@
-//! Parses `type ('a, …) name = t`.
+//! Parses `type ('a, …) name = t`, and `type ('a, …) name = A | B of t`.
 //!
 //! `type` is no keyword. It starts an alias only where parameters, a name and `=` follow it, in a file that binds no
 //! name `type`. That is known only at the end, so a file that seems to have both is parsed again.
@@ -6,10 +6,11 @@
 use super::cursor::{Parsed, Parser};
 use super::item::Ending;
 use super::token::{Lexer, Token};
-use super::{Alias, Ident, Operator, Program};
+use super::{Alias, Ident, Operator, Program, TagDeclaration};
 use crate::lang::{Diagnostic, Source, Span};
 
 const TYPE: &str = "type";
+const OF: &str = "of";
 
 /// What a parser knows of the word `type`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -91,10 +92,36 @@ impl Parser<'_> {
         }
         let name = self.advance();
         self.expect(Token::Equals, "`=`")?;
-        let body = self.type_text(Ending::Item, "a type")?;
+        let first = self.span;
+        let tags = if self.at_tags() { self.tags()? } else { Vec::new() };
+        let body = if tags.is_empty() { self.type_text(Ending::Item, "a type")? } else { first.to(self.last) };
         let own_uses = occurrences(self.tree.source, start.to(name), body);
-        self.tree.aliases.push(Alias { name, parameters, body, own_uses });
+        self.tree.aliases.push(Alias { name, parameters, body, tags, own_uses });
         Ok(())
+    }
+
+    /// Whether a list of tags starts here. An alias has no join, so a `|` can mean nothing else.
+    fn at_tags(&self) -> bool {
+        let (next, text) = self.peek_text();
+        self.token == Token::Bar || self.token == Token::Upper && (next == Token::Bar || text == OF)
+    }
+
+    fn tags(&mut self) -> Parsed<Vec<TagDeclaration>> {
+        let mut tags = Vec::new();
+        self.eat(Token::Bar);
+        loop {
+            self.expect(Token::Upper, "a tag")?;
+            let tag = self.last;
+            let mut payload = None;
+            if self.text(self.span) == OF {
+                self.advance();
+                payload = Some(self.type_text(Ending::Tag, "a type")?);
+            }
+            tags.push(TagDeclaration { tag, payload });
+            if !self.eat(Token::Bar) {
+                return Ok(tags);
+            }
+        }
     }
 }
 

@@ -78,6 +78,12 @@ impl<'s> Parser<'s> {
         (0..distance).fold(self.token, |_, _| lexer.next().0)
     }
 
+    /// The token after this one, and its text.
+    pub(super) fn peek_text(&self) -> (Token, &'s str) {
+        let (token, span) = self.lexer.clone().next();
+        (token, self.text(span))
+    }
+
     /// The tokens after this one. They end in [`Token::End`] for ever.
     pub(super) fn upcoming(&self) -> impl Iterator<Item = Token> + use<'s> {
         let mut lexer = self.lexer.clone();

@@ -4,6 +4,7 @@
 //! [`Pending`] nodes, so that a chain of them needs no recursion.
 
 use super::cursor::{Parsed, Parser};
+use super::item::Ending;
 use super::nested::{Rule, Surface};
 use super::token::Token;
 use super::{Binding, BindingId, Expr, ExprId, Field, Name, Operator, PatternId};
@@ -303,7 +304,7 @@ impl Parser<'_> {
             }
             _ => {
                 let inner = self.expression()?;
-                let Some(text) = self.ascription()? else {
+                let Some(text) = self.ascription(Ending::Parenthesis)? else {
                     self.tree.exprs[inner].1 = self.close(opener, Token::CloseParen, "`)`")?;
                     return Ok(inner);
                 };
@@ -339,7 +340,7 @@ impl Parser<'_> {
         let opener = self.open()?;
         let expr = if self.token == Token::CloseBrace {
             Expr::Record(Run::EMPTY)
-        } else if self.peek(if self.token == Token::Backquote { 2 } else { 1 }) == Token::Equals {
+        } else if self.at_pun() || self.peek(if self.token == Token::Backquote { 2 } else { 1 }) == Token::Equals {
             Expr::Record(self.fields()?)
         } else {
             let record = self.expression()?;
@@ -357,12 +358,24 @@ impl Parser<'_> {
         Ok(expr)
     }
 
+    /// Whether this is a field `a` that stands for `a = a`.
+    fn at_pun(&self) -> bool {
+        self.token == Token::Lower && matches!(self.peek(1), Token::Semicolon | Token::CloseBrace)
+    }
+
     fn fields(&mut self) -> Parsed<Run<Field>> {
         let base = self.fields.len();
         self.separated(Token::CloseBrace, |parser| {
+            let is_pun = parser.at_pun();
             let label = parser.label()?;
-            parser.expect(Token::Equals, "`=`")?;
-            parser.expression().map(|value| parser.fields.push(Field { label, value }))
+            let value = if is_pun {
+                parser.node(Expr::Var(label.name), label.span)
+            } else {
+                parser.expect(Token::Equals, "`=`")?;
+                parser.expression()?
+            };
+            parser.fields.push(Field { label, value });
+            Ok(())
         })?;
         self.distinct.extend(self.fields[base..].iter().map(|field| field.label));
         self.check_distinct("the field");

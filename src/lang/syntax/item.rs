@@ -1,8 +1,9 @@
 //! Parses files, items and bindings, and finds where the text of a scheme ends.
 
 use super::cursor::{Parsed, Parser};
+use super::nested::Rule;
 use super::token::Token;
-use super::{Binding, BindingId, Ident, Item, ItemKind, Program};
+use super::{Binding, BindingId, Expr, ExprId, Field, Ident, Item, ItemKind, Operator, Program};
 use crate::index::{Id, Run};
 use crate::lang::{Diagnostic, Source, Span};
 
@@ -13,6 +14,8 @@ const LONE_NAME: &str = "-";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ending {
     Item,
+    /// The next tag of an alias, or an item.
+    Tag,
     Equals,
     Parenthesis,
 }
@@ -34,8 +37,7 @@ impl<'s> Program<'s> {
         Parser::new(source).without_aliases().finish(|parser| {
             let value = parser.expression()?;
             let name = Ident { name: parser.intern(LONE_NAME.into()), span: parser.tree.span(value) };
-            let binding = parser.push_binding(Binding { name, annotation: None, value });
-            parser.push_item(ItemKind::Let(binding));
+            parser.push_let(name, value);
             Ok(())
         })
     }
@@ -78,8 +80,7 @@ impl<'s> Parser<'s> {
             } else if self.at_alias() {
                 self.alias()?;
             } else {
-                let kind = self.item()?;
-                self.push_item(kind);
+                self.item()?;
             }
         }
     }
@@ -88,14 +89,64 @@ impl<'s> Parser<'s> {
         self.tree.items.push(Item { kind, flaw: self.flaw.take() });
     }
 
-    fn item(&mut self) -> Parsed<ItemKind> {
-        if self.eat(Token::Val) {
+    fn item(&mut self) -> Parsed<()> {
+        let kind = if self.eat(Token::Val) {
             let name = self.name()?;
             self.expect(Token::Colon, "`:` and a scheme")?;
-            return Ok(ItemKind::Val(name, self.scheme(Ending::Item)?));
+            ItemKind::Val(name, self.scheme(Ending::Item)?)
+        } else {
+            self.expect(Token::Let, "`let` or `val`")?;
+            if self.eat(Token::Rec) {
+                ItemKind::LetRec(self.group()?)
+            } else if self.at_pattern_item() {
+                return self.pattern_items();
+            } else {
+                ItemKind::Let(self.binding()?)
+            }
+        };
+        self.push_item(kind);
+        Ok(())
+    }
+
+    /// Whether a pattern follows the `let` of an item. There `_` is a name, and a bare tag is taken for a wrong one.
+    fn at_pattern_item(&self) -> bool {
+        match self.token {
+            Token::Underscore | Token::Upper => self.peek(1) == Token::Operator(Operator::Pair),
+            _ => self.at_let_pattern(),
         }
-        self.expect(Token::Let, "`let` or `val`")?;
-        Ok(if self.eat(Token::Rec) { ItemKind::LetRec(self.group()?) } else { ItemKind::Let(self.binding()?) })
+    }
+
+    /// `let p = e` is `let _ = match e with p -> {x1; …; xn}`, and then `let xi = _.xi` for each variable of `p`.
+    fn pattern_items(&mut self) -> Parsed<()> {
+        let pattern = self.pattern()?;
+        self.expect(Token::Equals, "`=`")?;
+        let subject = self.expression()?;
+        let span = self.surface_span(pattern);
+        let whole = span.to(self.last);
+        let mut variables = self.variables(pattern, &mut self.meter()).unwrap_or_else(|flaw| {
+            self.flaw.get_or_insert(flaw);
+            Vec::new()
+        });
+        variables.sort_unstable_by_key(|variable| variable.span);
+        let field = |&label: &Ident| Field { label, value: self.node(Expr::Var(label.name), label.span) };
+        let fields: Vec<_> = variables.iter().map(field).collect();
+        let result =
+            if fields.is_empty() { Expr::Unit } else { Expr::Record(Run::append(&mut self.tree.fields, fields)) };
+        let body = self.node(result, span);
+        let value = self.match_node(subject, &[Rule { pattern, guard: None, body }], whole);
+        let record = self.intern("_".into());
+        self.push_let(Ident { name: record, span }, value);
+        for variable in variables {
+            let record = self.node(Expr::Var(record), variable.span);
+            let value = self.node(Expr::Select(record, variable), variable.span);
+            self.push_let(variable, value);
+        }
+        Ok(())
+    }
+
+    fn push_let(&mut self, name: Ident, value: ExprId) {
+        let binding = self.push_binding(Binding { name, annotation: None, value });
+        self.push_item(ItemKind::Let(binding));
     }
 
     fn name(&mut self) -> Parsed<Ident> {
@@ -117,7 +168,7 @@ impl<'s> Parser<'s> {
         Ok(self.push_binding(binding))
     }
 
-    /// `name : scheme = e`, or `name p1 … pn = e`
+    /// `name : scheme = e`, or `name p1 … pn = e` with perhaps `: t` before the `=`
     fn definition(&mut self) -> Parsed<Binding> {
         let name = self.name()?;
         if self.eat(Token::Colon) {
@@ -127,8 +178,12 @@ impl<'s> Parser<'s> {
         }
         let base = self.pending.len();
         self.parameters(None)?;
+        let result = self.ascription(Ending::Equals)?;
         self.expect(Token::Equals, "a parameter or `=`")?;
-        let body = self.expression()?;
+        let mut body = self.expression()?;
+        if let Some(text) = result {
+            body = self.node(Expr::Ascribed(body, text), self.tree.span(body));
+        }
         Ok(Binding { name, annotation: None, value: self.reduce_all(base, body) })
     }
 
@@ -147,12 +202,12 @@ impl<'s> Parser<'s> {
         Ok(Run::append(&mut self.tree.bindings, self.bindings.drain(base..)))
     }
 
-    /// Skips `: t` before a closing parenthesis, if it is there, and returns the span of the type.
-    pub(super) fn ascription(&mut self) -> Parsed<Option<Span>> {
+    /// Skips `: t`, if it is there, and returns the span of the type.
+    pub(super) fn ascription(&mut self, ending: Ending) -> Parsed<Option<Span>> {
         if !self.eat(Token::Colon) {
             return Ok(None);
         }
-        let text = self.type_text(Ending::Parenthesis, "a type")?;
+        let text = self.type_text(ending, "a type")?;
         self.tree.schemes.push(text);
         self.tree.ascriptions.push(text);
         Ok(Some(text))
@@ -177,7 +232,8 @@ impl<'s> Parser<'s> {
                 Token::Equals | Token::Val | Token::Let if is_plain && depth > 0 => {}
                 Token::End | Token::EndOfItem | Token::Equals => break,
                 Token::CloseParen if depth == 0 && ending == Ending::Parenthesis => break,
-                Token::Lower if depth == 0 && ending == Ending::Item && self.at_alias() => break,
+                Token::Bar if depth == 0 && ending == Ending::Tag => break,
+                Token::Lower if depth == 0 && matches!(ending, Ending::Item | Ending::Tag) && self.at_alias() => break,
                 // Inside brackets these words may be labels.
                 Token::Val | Token::Let if depth == 0 || self.peek(1) != Token::Colon => break,
                 Token::OpenParen | Token::OpenBracket | Token::OpenBrace => depth += 1,

@@ -4,6 +4,7 @@
 
 use super::cursor::{Parsed, Parser};
 use super::expression::Pending;
+use super::item::Ending;
 use super::nested::{Nested, Rule, Surface};
 use super::token::Token;
 use super::{Expr, ExprId, Head, Literal, Name, Operator, Pattern, PatternId};
@@ -163,7 +164,7 @@ impl Parser<'_> {
     fn parenthesized_pattern(&mut self) -> Parsed<Surface> {
         let opener = self.open()?;
         let inner = (self.token != Token::CloseParen).then(|| self.pattern()).transpose()?;
-        let ascription = self.ascription()?;
+        let ascription = self.ascription(Ending::Parenthesis)?;
         let span = self.close(opener, Token::CloseParen, "`)`")?;
         Ok(match (inner, ascription) {
             (None, _) => Surface::Simple(self.pattern_node(Pattern::Unit, span)),

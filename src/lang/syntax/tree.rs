@@ -214,8 +214,17 @@ pub(crate) struct Alias {
     pub(crate) name: Span,
     pub(crate) parameters: Vec<Span>,
     pub(crate) body: Span,
+    /// The members of a body that is written `A | B of t`. Any other body has none.
+    pub(crate) tags: Vec<TagDeclaration>,
     /// Where the body repeats `parameters name`.
     pub(crate) own_uses: Vec<Span>,
+}
+
+/// `tag of payload`, as spans.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TagDeclaration {
+    pub(crate) tag: Span,
+    pub(crate) payload: Option<Span>,
 }
 
 /// `name = value`, or `name : scheme = value` with the span of the scheme's text.

@@ -16,12 +16,12 @@ pub(super) fn spend(meter: &mut Meter, steps: usize, span: Span) -> Parsed<()> {
 
 impl Parser<'_> {
     /// The budget for the compilation of one match. It grows as the patterns are read.
-    pub(super) fn meter(&self) -> Meter {
+    pub(in crate::lang::syntax) fn meter(&self) -> Meter {
         Meter::new(self.tree.source.limits())
     }
 
     /// The variables of a pattern, sorted by name, each where it first occurs.
-    pub(super) fn variables(&self, whole: Surface, meter: &mut Meter) -> Parsed<Vec<Ident>> {
+    pub(in crate::lang::syntax) fn variables(&self, whole: Surface, meter: &mut Meter) -> Parsed<Vec<Ident>> {
         let mut variables = Vec::new();
         let mut pending = vec![whole];
         while let Some(pattern) = pending.pop() {
