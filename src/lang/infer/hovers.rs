@@ -115,7 +115,10 @@ impl Inference<'_> {
 
     #[inline]
     pub(super) fn mark(&mut self, span: Span, ty: Ty) -> Typed<()> {
-        if let Some(marks) = &mut self.marks {
+        // A name that the parser has made up has an empty span.
+        if let Some(marks) = &mut self.marks
+            && span.len() > 0
+        {
             marks.push((span, self.solver.mark(ty)?));
         }
         Ok(())

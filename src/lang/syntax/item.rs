@@ -128,20 +128,29 @@ impl<'s> Parser<'s> {
             Vec::new()
         });
         variables.sort_unstable_by_key(|variable| variable.span);
+        self.made_up(|parser| {
+            let body = parser.record_of(&variables, span);
+            let value = parser.match_node(subject, &[Rule { pattern, guard: None, body }], whole);
+            let record = parser.intern("_".into());
+            parser.push_let(Ident { name: record, span: Span::from(span.start()..span.start()) }, value);
+            for variable in variables {
+                let record = parser.node(Expr::Var(record), variable.span);
+                let value = parser.node(Expr::Select(record, variable), variable.span);
+                parser.push_let(variable, value);
+            }
+        });
+        Ok(())
+    }
+
+    /// `{x1; …; xn}`, or `()` if there is no variable.
+    fn record_of(&mut self, variables: &[Ident], span: Span) -> ExprId {
+        if variables.is_empty() {
+            return self.node(Expr::Unit, span);
+        }
         let field = |&label: &Ident| Field { label, value: self.node(Expr::Var(label.name), label.span) };
         let fields: Vec<_> = variables.iter().map(field).collect();
-        let result =
-            if fields.is_empty() { Expr::Unit } else { Expr::Record(Run::append(&mut self.tree.fields, fields)) };
-        let body = self.node(result, span);
-        let value = self.match_node(subject, &[Rule { pattern, guard: None, body }], whole);
-        let record = self.intern("_".into());
-        self.push_let(Ident { name: record, span }, value);
-        for variable in variables {
-            let record = self.node(Expr::Var(record), variable.span);
-            let value = self.node(Expr::Select(record, variable), variable.span);
-            self.push_let(variable, value);
-        }
-        Ok(())
+        let fields = Run::append(&mut self.tree.fields, fields);
+        self.node(Expr::Record(fields), span)
     }
 
     fn push_let(&mut self, name: Ident, value: ExprId) {
@@ -182,7 +191,7 @@ impl<'s> Parser<'s> {
         self.expect(Token::Equals, "a parameter or `=`")?;
         let mut body = self.expression()?;
         if let Some(text) = result {
-            body = self.node(Expr::Ascribed(body, text), self.tree.span(body));
+            body = self.made_up(|parser| parser.node(Expr::Ascribed(body, text), parser.tree.span(body)));
         }
         Ok(Binding { name, annotation: None, value: self.reduce_all(base, body) })
     }
