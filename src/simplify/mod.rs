@@ -24,7 +24,7 @@ use crate::scheme::graph::{Graph, Site};
 use crate::signature::Signature;
 
 /// Whether minimization may merge bounds that come from different places.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Sites {
     /// No, so that each access path keeps its own origin. This is the graph that is instantiated.
     KeepApart,

@@ -2,7 +2,9 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use subrow::{Cancel, Limit, Limits, Scheme, Signature, Span, Style};
+use subrow::{Cancel, Error, Limit, Limits, Scheme, Signature, Span, Style};
+
+use crate::support::{scoped, solver, ty};
 
 fn scheme(text: &str) -> Scheme<Span> {
     Signature::standard().parse(text).unwrap().simplify().unwrap()
@@ -57,4 +59,27 @@ fn a_caller_bounds_and_cancels_printing() {
         cancel.cancel();
         assert_eq!(wide.tree_with(style, &Limits::new().with_cancel(cancel)), Err(Limit::Cancelled));
     }
+}
+
+/// A solver remembers its rewritings of conditionals.
+#[test]
+fn a_second_scheme_of_one_shape_has_its_own_labels_and_origins_and_the_same_count_of_steps() {
+    let mut solver = solver();
+    let mut compose = |tag: &str, origins: [&'static str; 2]| {
+        let before = solver.steps();
+        let step = format!("[{tag}: 'f] -> 'c where 'f <= Pre int and Pre <= 'f ? [{tag}: Pre int] <= 'c");
+        let composed = scoped(&mut solver, |solver| {
+            let steps = origins.map(|origin| ty(solver, &step, &[], origin));
+            ty(solver, "'x -> 'z where 'a <= 'x -> 'y and 'b <= 'y -> 'z", &steps, "composition")
+        });
+        let steps = solver.steps() - before;
+        let function = solver.instantiate(&composed, "use").unwrap();
+        let call = solver.signature().parse(&format!("'a where 'a <= [{tag}: Pre bool] -> top")).unwrap();
+        let Err(Error::Clash(clash)) = solver.instantiate_tree(&call, &[("a", function)], "call") else { panic!() };
+        solver.abandon_scope();
+        (composed.to_string(), clash.upper().origin().copied(), steps)
+    };
+    let first = compose("A", ["first", "second"]);
+    assert_eq!(first.1, Some("first"));
+    assert_eq!(compose("B", ["third", "fourth"]), (first.0.replace("A:", "B:"), Some("third"), first.2));
 }

@@ -12,6 +12,7 @@ mod entail;
 mod facts;
 mod least;
 mod lookup;
+mod memo;
 mod prune;
 mod unfold;
 mod write;
@@ -20,6 +21,7 @@ use std::borrow::Cow;
 
 use self::close::{Closer, Outcome, Removal};
 use self::facts::{Facts, Status};
+use self::memo::{Answer, Memo, Question, TrueSites};
 use self::prune::Pruner;
 use super::{Simplifier, Sites};
 use crate::limits::{Limit, Meter};
@@ -39,6 +41,8 @@ pub(super) struct Rewriter {
     closer: Closer,
     facts: Facts,
     pruner: Pruner,
+    memo: Memo,
+    true_sites: TrueSites,
 }
 
 /// What a candidate must be less than. A conditional counts for more than its parts, as it does to a reader.
@@ -55,15 +59,43 @@ impl Simplifier {
         sites: Sites,
         meter: &mut Meter,
     ) -> Result<Option<Graph>, Limit> {
-        let mut best = None;
+        let mut question = Question { graph: self.unused.pop().unwrap_or_default(), sites };
+        question.graph.copy_from(graph);
+        self.rewriter.true_sites.take_from(&mut question.graph);
+        let mut computed = None;
+        let answer = match self.rewriter.memo.get(signature, &question) {
+            Some(answer) => meter.spend(answer.steps).map(|()| answer)?,
+            None => computed.insert(self.answer(signature, &question, meter)?),
+        };
+        let lighter = answer.lighter.as_ref().map(|model| {
+            let mut lighter = self.unused.pop().unwrap_or_default();
+            lighter.copy_from(model);
+            self.rewriter.true_sites.give_to(&mut lighter, answer, &mut self.merges);
+            lighter
+        });
+        if let Some(answer) = computed {
+            self.rewriter.memo.insert(signature, &question, &answer);
+        }
+        self.unused.push(question.graph);
+        Ok(lighter)
+    }
+
+    fn answer(&mut self, signature: &Signature, question: &Question, meter: &mut Meter) -> Result<Answer, Limit> {
+        let Question { ref graph, sites } = *question;
+        let before = meter.spent();
+        let earlier_merges = std::mem::take(&mut self.merges);
+        let mut lighter = None;
+        let mut outcome = Ok(None);
         for removal in [Removal::All, Removal::WithoutConjunctions] {
             let steps = STEPS_PER_PART * (graph.weight() + SPARE_PARTS);
-            meter.attempt(steps, |meter| self.rewrite(signature, graph, (removal, sites), &mut best, meter))?;
-            if best.is_some() || !self.rewriter.closer.has_conjunction {
+            outcome =
+                meter.attempt(steps, |meter| self.rewrite(signature, graph, (removal, sites), &mut lighter, meter));
+            if outcome.is_err() || lighter.is_some() || !self.rewriter.closer.has_conjunction {
                 break;
             }
         }
-        Ok(best)
+        let merges = std::mem::replace(&mut self.merges, earlier_merges);
+        outcome.map(|_| Answer { lighter, merges, steps: (meter.spent() - before) as usize })
     }
 
     /// Puts in `best` each candidate that is lighter than `graph` and than those before it. There is one for each
@@ -133,7 +165,7 @@ impl Simplifier {
         removal: Removal,
         meter: &mut Meter,
     ) -> Result<bool, Limit> {
-        let Rewriter { closer, facts, pruner } = &mut self.rewriter;
+        let Rewriter { closer, facts, pruner, .. } = &mut self.rewriter;
         loop {
             match closer.run(signature, graph, removal, facts, meter)? {
                 Outcome::Complete => break,
