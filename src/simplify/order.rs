@@ -54,10 +54,15 @@ fn sort_conditionals(graph: &mut Graph, meter: &mut Meter) -> Result<(), Limit> 
 
 /// A hash of each state alone. What a path of children reaches from a root is told apart by the first such path.
 fn outlines(graph: &Graph) -> Hashes {
+    let labels_of = |state| graph.row(state).into_iter().flat_map(|(fields, _)| fields).map(|field| field.0);
+    // The numbers of the labels have gaps where simplification has dropped one, so only their ranks may count.
+    let mut ranked: Vec<_> = graph.states.ids().flat_map(labels_of).collect();
+    ranked.sort_unstable();
+    ranked.dedup();
     let outline = |state: StateId| {
         let data = graph.states[state];
         let symbol = graph.bound(state).map_or(0, |bound| 1 + bound.symbol.index());
-        let labels = graph.row(state).into_iter().flat_map(|(fields, _)| fields).map(|field| field.0.index());
+        let labels = labels_of(state).map(|label| ranked.partition_point(|&it| it < label));
         let parts = [data.polarity as usize, data.sort as usize, data.kind.index(), symbol].into_iter().chain(labels);
         parts.fold(0, |hash, part| mix(hash, part as u64))
     };

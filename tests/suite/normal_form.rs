@@ -83,3 +83,11 @@ fn a_second_scheme_of_one_shape_has_its_own_labels_and_origins_and_the_same_coun
     assert_eq!(first.1, Some("first"));
     assert_eq!(compose("B", ["third", "fourth"]), (first.0.replace("A:", "B:"), Some("third"), first.2));
 }
+
+#[test]
+fn a_label_that_is_dropped_does_not_show() {
+    let text = "'a -> 'b where 'a <= {b: 'c; 'd} and Abs <= 'c ? 'a <= bot and Abs <= 'c ? {b: 'c; 'd} <= 'b";
+    let with_dropped =
+        scheme(&format!("{text} and 'm <= [A: 'l] and Abs <= 'c ? [A: Any] <= 'm and Pre <= 'l ? 'a <= bot"));
+    assert_eq!(with_dropped, scheme(text));
+}
