@@ -38,6 +38,15 @@ visit("a type follows the typing, and stays while the text does not parse", asyn
   assert.deepEqual(await it.texts("#summary"), ["0 definitions, 0 errors"]);
 });
 
+visit("an expression has its type on hover, and at the cursor", async (it) => {
+  await it.enter('let face = "😀é"\nlet next count = (face, count + 1)');
+  await it.pointAt("count");
+  assert.equal(await it.page.locator(".cm-tooltip .hover").textContent(), "count : int");
+  await it.page.keyboard.press("ControlOrMeta+Home");
+  await it.page.keyboard.press("End");
+  await it.page.locator("#at-cursor", { hasText: '"😀é" : string' }).waitFor();
+});
+
 visit("an error is underlined with its flow", async (it) => {
   await it.enter('let face = "😀"  let point = {x = 1}\nlet bad = point.y\nlet good = point.x');
   assert.deepEqual(await it.texts("#summary"), ["4 definitions, 1 error"]);

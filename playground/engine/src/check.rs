@@ -22,7 +22,7 @@ pub fn check(parsed: &Parsed<'_>) -> Result<Vec<Checked>, Diagnostic> {
     let checked = parsed.program.definitions().zip(parsed.checker()?).map(|(definition, (name, outcome))| {
         let is_first = last_item.replace(definition.item) != Some(definition.item);
         let (scheme, problems) = match outcome {
-            Ok(accepted) => (Some(text(parsed.input.tree(&accepted))), Vec::new()),
+            Ok(accepted) => (Some(text(&parsed.input.tree(&accepted))), Vec::new()),
             Err(error) if is_first => (None, Problem::all(&error, parsed.positions)),
             Err(_) => (None, Vec::new()),
         };

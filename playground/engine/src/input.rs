@@ -100,6 +100,11 @@ impl Input {
         }
     }
 
+    /// What is widened only to be shown.
+    pub fn shown_widening(&self) -> Widening {
+        if matches!(self.form, Form::Brief) { Widening::Always } else { Widening::Never }
+    }
+
     /// The scheme of a name, in the chosen form.
     pub fn tree(&self, accepted: &Accepted) -> Tree {
         match self.form {
@@ -143,8 +148,8 @@ impl<'p> Parsed<'p> {
 }
 
 /// A tree on one line, which the page wraps.
-pub fn text(tree: Tree) -> String {
+pub fn text(tree: &Tree) -> String {
     let mut text = String::new();
     tree.write_text(&mut text, usize::MAX, Charset::Ascii);
-    if text.len() > LONGEST_SCHEME { tree.elided(LONGEST_SCHEME).to_string() } else { text }
+    if text.len() > LONGEST_SCHEME { tree.clone().elided(LONGEST_SCHEME).to_string() } else { text }
 }

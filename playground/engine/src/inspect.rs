@@ -24,7 +24,7 @@ pub struct Stage {
 }
 
 pub fn passes(parsed: &Parsed<'_>, definition: usize) -> Result<Vec<Stage>, Diagnostic> {
-    let stage = |(pass, tree): (_, Tree)| Stage { pass, size: tree.size(), scheme: text(tree) };
+    let stage = |(pass, tree): (_, Tree)| Stage { pass, size: tree.size(), scheme: text(&tree) };
     Ok(stages(parsed, definition)?.into_iter().map(stage).collect())
 }
 

@@ -6,6 +6,7 @@
 mod check;
 mod exports;
 mod graph;
+mod hover;
 mod input;
 mod inspect;
 mod positions;
@@ -22,6 +23,7 @@ use crate::problem::Problem;
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Request {
     Check { input: Input },
+    Hover { input: Input, at: usize },
     Passes { input: Input, definition: usize },
     Graph { input: Input, definition: usize, pass: String },
     Verdicts { input: Input, definition: usize },
@@ -36,6 +38,7 @@ fn reply(outcome: Result<impl Serialize, Problem>) -> Vec<u8> {
 fn answer(request: &[u8]) -> Vec<u8> {
     match serde_json::from_slice(request) {
         Ok(Request::Check { input }) => reply(input.read(check::check)),
+        Ok(Request::Hover { input, at }) => reply(input.read(|it| hover::hover(it, at))),
         Ok(Request::Passes { input, definition }) => reply(input.read(|it| inspect::passes(it, definition))),
         Ok(Request::Graph { input, definition, pass }) => reply(input.read(|it| inspect::graph(it, definition, &pass))),
         Ok(Request::Verdicts { input, definition }) => reply(input.read(|it| inspect::verdicts(it, definition))),

@@ -11,6 +11,10 @@ pub struct Range {
 }
 
 impl Range {
+    pub fn holds(self, unit: usize) -> bool {
+        (self.from..self.to).contains(&unit)
+    }
+
     /// The line and the column count from 1.
     pub fn rest_of_line(text: &str, line: usize, column: usize) -> Option<Self> {
         let mut lines = text.split('\n');
