@@ -162,7 +162,7 @@ impl Meter {
 
     /// Limits that allow what is left of the budget, for a part of the job that has a meter of its own.
     pub(crate) fn remainder(&self) -> Limits {
-        self.limits.clone().with_work(self.budget.min(MOST_WORK).saturating_sub(self.spent - self.start), 0)
+        self.limits.clone().with_work(self.left(), 0)
     }
 
     /// Starts a new job with a full budget.
@@ -176,6 +176,19 @@ impl Meter {
     pub(crate) fn refund(&mut self, before: u64) {
         self.start = self.spent.min(self.start + (self.spent - before));
         self.next_check = self.spent;
+    }
+
+    /// How many of `steps` an [attempt](Self::attempt) may have: no more than a quarter of what is left, so that work
+    /// that may be left undone does not cause a refusal.
+    pub(crate) fn spare(&self, steps: usize) -> usize {
+        if self.next_check == u64::MAX {
+            return steps;
+        }
+        steps.min((self.left() / 4) as usize)
+    }
+
+    fn left(&self) -> u64 {
+        self.budget.min(MOST_WORK).saturating_sub(self.spent - self.start)
     }
 
     /// Runs work that may be left undone. It gives `None` if it needs more than `steps`.

@@ -46,7 +46,7 @@ pub(crate) fn mattering(signature: &Signature, graph: &Graph, meter: &mut Meter)
     sides.sort_unstable();
     let (sets, members, losing, primes) = Default::default();
     let mut walk = Walk { signature, graph, sides, sets, members, losing, primes };
-    meter.attempt(STEPS_PER_PART * (graph.weight() + SPARE_PARTS), |meter| walk.run(meter))?;
+    meter.attempt(meter.spare(STEPS_PER_PART * (graph.weight() + SPARE_PARTS)), |meter| walk.run(meter))?;
     let mut mattering = FixedBitSet::with_capacity(graph.conditionals.len());
     while let Some(member) = walk.losing.pop() {
         for (parent, conditional) in std::mem::take(&mut walk.members[member].parents) {

@@ -110,3 +110,33 @@ fn a_diagnostic_says_that_a_type_was_widened() {
     let ran = subrow(&["infer", "-", "--widen=always"], program);
     assert!(ran.status == 1 && ran.stderr.contains("`--widen never`"), "{ran:?}");
 }
+
+#[test]
+fn a_refusal_suggests_widening_only_where_that_helps() {
+    let advice = |program: &str| {
+        let ran = subrow(&["infer", "-", "--max-work=30000"], program);
+        assert_eq!(ran.status, 3, "{ran:?}");
+        ran.stderr.contains("`--widen large`")
+    };
+    let step = |i: usize| format!("let f{i} x = f{0} (f{0} x)\n", i - 1);
+    assert!(!advice(&(1..=20).map(step).fold("let f0 x = (x, x)\n".to_owned(), |all, line| all + &line)));
+    let step = |i: usize| format!("let f{i} p = f{0} (fst p) @ f{0} (snd p)\n", i - 1);
+    let first = "let f0 o = match o with A -> {a = 1} | B -> {a = 2; b = 3} | C -> {}\n".to_owned();
+    assert!(advice(&(1..=7).map(step).fold(first, |all, line| all + &line)));
+}
+
+/// Removing the inner variables of this recursive function would take many times the budget.
+#[test]
+fn a_rewriting_that_is_given_up_causes_no_refusal() {
+    let case = |i: usize| {
+        format!(
+            " | Op{i} (a, b) -> bind (eval a) (fun x -> bind (eval b) (fun y -> if x < y then Err E{i} else Ok y))\n"
+        )
+    };
+    let program = format!(
+        "let bind r f = match r with Ok x -> f x | Err e -> Err e\nlet rec eval e = match e with Int n -> Ok n\n{}",
+        (0..40).map(case).collect::<String>()
+    );
+    let ran = subrow(&["infer", "-", "--max-work=60000"], &program);
+    assert_eq!(ran.status, 0, "{ran:?}");
+}

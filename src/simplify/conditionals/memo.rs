@@ -21,6 +21,8 @@ const CAPACITY: usize = 1 << 15;
 pub(super) struct Question {
     pub(super) graph: Graph,
     pub(super) sites: Sites,
+    /// The most that each attempt may take.
+    pub(super) steps: usize,
 }
 
 #[derive(Clone, Debug)]

@@ -59,7 +59,8 @@ impl Simplifier {
         sites: Sites,
         meter: &mut Meter,
     ) -> Result<Option<Graph>, Limit> {
-        let mut question = Question { graph: self.unused.pop().unwrap_or_default(), sites };
+        let steps = meter.spare(STEPS_PER_PART * (graph.weight() + SPARE_PARTS));
+        let mut question = Question { graph: self.unused.pop().unwrap_or_default(), sites, steps };
         question.graph.copy_from(graph);
         self.rewriter.true_sites.take_from(&mut question.graph);
         let mut computed = None;
@@ -81,13 +82,12 @@ impl Simplifier {
     }
 
     fn answer(&mut self, signature: &Signature, question: &Question, meter: &mut Meter) -> Result<Answer, Limit> {
-        let Question { ref graph, sites } = *question;
+        let Question { ref graph, sites, steps } = *question;
         let before = meter.spent();
         let earlier_merges = std::mem::take(&mut self.merges);
         let mut lighter = None;
         let mut outcome = Ok(None);
         for removal in [Removal::All, Removal::WithoutConjunctions] {
-            let steps = STEPS_PER_PART * (graph.weight() + SPARE_PARTS);
             outcome =
                 meter.attempt(steps, |meter| self.rewrite(signature, graph, (removal, sites), &mut lighter, meter));
             if outcome.is_err() || lighter.is_some() || !self.rewriter.closer.has_conjunction {
