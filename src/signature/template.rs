@@ -66,15 +66,23 @@ impl Template {
     }
 
     /// Whether no type can go on into the literal after the hole at `position`. Else that argument is an atom.
-    pub(crate) fn is_closed_after(&self, position: usize) -> bool {
-        let closes = |text: &str| text.trim_start_matches('|').starts_with([')', ']', '}', '>', ',', ';']);
-        self.literal(position + 1).is_some_and(closes)
+    pub(crate) fn is_closed_after(&self, position: usize, signature: &Signature) -> bool {
+        let Some(text) = self.literal(position + 1) else { return false };
+        // The reader takes such a key for this literal, so it may stand in the argument only inside parentheses.
+        let is_taken_for_it = |key: &str, is_spaced: bool| {
+            key == text || key.starts_with(text) && !is_spaced && !self.parts[position + 1].1
+        };
+        let syntax = signature.syntax();
+        let mut continuations = syntax.templates.values().filter(|it| it.starts_with_hole());
+        text.trim_start_matches('|').starts_with([')', ']', '}', '>', ',', ';'])
+            && !continuations.any(|it| is_taken_for_it(it.key(), it.parts[1].1))
+            && !syntax.operators.keys().any(|name| is_taken_for_it(name, true))
     }
 
     /// Whether a row needs no parentheses of its own in the hole at `position`.
-    pub(crate) fn has_room_for_a_row(&self, position: usize) -> bool {
+    pub(crate) fn has_room_for_a_row(&self, position: usize, signature: &Signature) -> bool {
         let separates = |text: &str| text.starts_with([',', ';']);
-        position > 0 && self.is_closed_after(position) && !self.literal(position + 1).is_some_and(separates)
+        position > 0 && self.is_closed_after(position, signature) && !self.literal(position + 1).is_some_and(separates)
     }
 
     /// The first literal, by which a reader knows the template.

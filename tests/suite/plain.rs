@@ -391,3 +391,23 @@ fn the_command_elides_and_widens() {
     assert_eq!(printed(&["infer", "--widen=always", "-e", program], ""), "[None: Pre unit; Some: Pre top] -> bool\n");
     assert_eq!(printed(&["infer", "--widen=large", "-e", program], ""), printed(&["infer", "-e", program], ""));
 }
+
+#[test]
+fn an_argument_has_parentheses_if_its_own_syntax_could_end_it() {
+    let symbol = |name: &str, parameters: &[&str]| {
+        parameters.iter().fold(Constructor::new(name), |symbol, &parameter| symbol.covariant(parameter))
+    };
+    let symbols = [symbol("three", &["a", "b", "c"]), symbol("two", &["a", "b"]), symbol("one", &["a"])];
+    let bare = symbols.into_iter().fold(Signature::standard().extend(), |all, it| all.symbol(it)).build().unwrap();
+    let templates = [("three", "'a >> 'b >> 'c"), ("two", "'a>~'b"), ("one", "Box<'a>")];
+    let with_template = |all: Signature, (name, text)| all.with_template(name, text, Precedence::Product).unwrap();
+    let signature = templates.into_iter().fold(bare, with_template);
+    for (text, expected) in [
+        ("(int, (unit, bool, int) three, bool) three", "int >> (unit >> bool >> int) >> bool"),
+        ("(int, bool) two one", "Box<(int>~bool)>"),
+    ] {
+        let scheme = signature.parse(text).unwrap().simplify().unwrap();
+        assert_eq!(scheme.to_string(), expected);
+        assert_eq!(signature.parse(expected).unwrap().simplify().unwrap(), scheme);
+    }
+}

@@ -100,7 +100,7 @@ impl<'a> Parser<'a> {
                 (&Part::Hole(parameter), _) if position == 0 => arguments[parameter] = first,
                 (&Part::Hole(parameter), Some(text)) => {
                     let closer = Closer { text, is_spaced: template.parts[position + 1].1 };
-                    let is_row = sorts[parameter] == Sort::Row && template.has_room_for_a_row(position);
+                    let is_row = sorts[parameter] == Sort::Row && template.has_room_for_a_row(position, self.signature);
                     arguments[parameter] = Some(self.until(Some(closer), if is_row { Self::row } else { Self::term })?);
                 }
                 (Part::Hole(_), None) => {}

@@ -89,7 +89,7 @@ impl<'t, S: Sink<'t>> Walk<'t, '_, S> {
             self.argument(argument, level_of_first_argument(template));
         } else if position + 1 == template.parts.len() {
             self.argument(argument, level(template));
-        } else if argument.sort == Sort::Row && template.has_room_for_a_row(position) {
+        } else if argument.sort == Sort::Row && template.has_room_for_a_row(position, &self.tree.signature) {
             match template.literal(position + 1) {
                 _ if self.is_omitted(argument.read) => {}
                 Some(next) if next.starts_with([')', ']', '}']) => self.block(|walk| walk.enclosed_row(argument.read)),
@@ -101,7 +101,8 @@ impl<'t, S: Sink<'t>> Walk<'t, '_, S> {
             }
         } else {
             self.put([Piece::Indent]);
-            self.argument(argument, if template.is_closed_after(position) { Level::Named } else { Level::Atom });
+            let is_closed = template.is_closed_after(position, &self.tree.signature);
+            self.argument(argument, if is_closed { Level::Named } else { Level::Atom });
             self.put([Piece::Close]);
         }
     }
