@@ -166,3 +166,10 @@ fn large_and_recursive_types_in_a_clash_stay_short() {
     let found = wide.types()[0].found().to_string();
     assert!(found.len() < 3000 && found.contains("z: bool"), "{found}");
 }
+
+/// Minimization merges the parameter with the root of the unknown type, since both flow only to the result.
+#[test]
+fn a_parameter_that_is_joined_with_the_unknown_type_keeps_its_name() {
+    let scheme = subrow::Signature::standard().parse("'a -> 'a | ?").unwrap().simplify().unwrap();
+    assert_eq!(scheme.tree(subrow::Style::Algebraic).to_string(), "'a -> 'a | ?");
+}

@@ -120,7 +120,7 @@ impl<O> Scheme<O> {
         let NormalForm { graph, labels } = &self.0.normal;
         meter.spend(graph.weight())?;
         let mut graph = Cow::Borrowed(graph);
-        if !self.is_closed() {
+        if graph.roots.iter().any(|root| root.enclosing.is_some()) {
             separate_enclosing_roots(graph.to_mut());
             order::renumber(graph.to_mut(), &mut Rebuilder::default(), meter)?;
         }
