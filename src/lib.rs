@@ -34,7 +34,7 @@
 //! | add constraints, generalize and instantiate | [`Solver`] |
 //! | explain a failure | [`Error`], [`Clash`] |
 //! | go on after a failure | [`Solver::set_tolerant`], [`Solver::unknown`] |
-//! | type a dynamic language | [`Signature::with_tag`], [`Solver::narrow`] |
+//! | type a dynamic language | [`Signature::with_tag`], [`Solver::narrow`], [`Solver::set_cutoff`] |
 //! | check an annotation | [`Solver::read_type`], [`Solver::rigid`] |
 //! | ask for a type during inference, or for hovers and a solution after it | [`Solver::peek`], [`Solver::mark`] |
 //! | print, walk, compare or store a scheme | [`Scheme`], [`Tree`], [`Style`] |
@@ -93,8 +93,8 @@ pub use signature::{
 };
 pub use solution::{Mark, Marks};
 pub use solver::{
-    Canonical, Clash, Closed, Collected, ComparedTypes, Error, Minimal, Misuse, Quantifier, Side, Snapshot, Solver,
-    Step, Test, Trigger, Widening, WrittenType,
+    Canonical, Clash, Closed, Collected, ComparedTypes, Error, Minimal, Misuse, Presence, Quantifier, Side, Snapshot,
+    Solver, Step, Test, Trigger, Widening, WrittenType,
 };
 #[cfg(feature = "serde")]
 pub use store::{Bundle, LoadError, StoredBundle, StoredError, StoredScheme};
@@ -111,6 +111,10 @@ mod errors {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/unions.md")]
 mod unions {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/recipes.md")]
+mod recipes {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -1,6 +1,7 @@
 //! What is wrong with a program, as data: a code, a message, the places involved, and notes.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Span;
@@ -90,7 +91,17 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
+    /// An error with no place yet, for a checker of another language that shows its errors in the same way.
+    ///
+    /// ```
+    /// use subrow::lang::{Code, Color, Diagnostic, Source};
+    ///
+    /// let source = Source::new("sum.txt", "1 + nil", &subrow::Limits::new())?;
+    /// let error = Diagnostic::new(Code::Clash, "expected a number").at(4..7, "this is nil");
+    /// assert!(error.render(&source, Color::Plain).contains("^^^ this is nil"));
+    /// # Ok::<(), Diagnostic>(())
+    /// ```
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
         Self { code, message: printable(message.into()), labels: Vec::new(), notes: Vec::new(), others: None }
     }
 
@@ -103,15 +114,23 @@ impl Diagnostic {
         Self::new(Code::Unbound, format!("`{name}` is not defined")).with_label(span, "not found in this scope")
     }
 
-    /// Adds a place. The first one is where the error is reported.
+    /// Adds a place, by its bytes in [`Source::text`](super::Source::text). The first is where the error is reported.
+    #[must_use]
+    pub fn at(self, bytes: Range<usize>, note: impl Into<String>) -> Self {
+        // No source is this long, so such a place is left out like any other that lies outside.
+        let within = |offset: usize| offset.min(u32::MAX as usize);
+        self.with_label(Span::from(within(bytes.start)..within(bytes.end)), note)
+    }
+
     #[must_use]
     pub(crate) fn with_label(mut self, span: Span, note: impl Into<String>) -> Self {
         self.labels.push((span, printable(note.into())));
         self
     }
 
+    /// Adds a remark that belongs to no place.
     #[must_use]
-    pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
+    pub fn with_note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(printable(note.into()));
         self
     }

@@ -48,6 +48,13 @@ impl<'d> Place<'d> {
     }
 }
 
+impl Source {
+    /// Where these bytes of the [text](Self::text) are, if they are in it. The place has no note.
+    pub fn place(&self, bytes: Range<usize>) -> Option<Place<'static>> {
+        self.text().get(bytes.clone()).map(|_| Place::of(self, bytes, ""))
+    }
+}
+
 impl Diagnostic {
     /// The places involved, the primary one first. Those that lie outside `source` are left out.
     pub fn places<'d>(&'d self, source: &'d Source) -> impl Iterator<Item = Place<'d>> {

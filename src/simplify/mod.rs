@@ -7,6 +7,7 @@ pub(crate) mod canonize;
 mod collect;
 mod components;
 mod conditionals;
+mod cutoff;
 pub(crate) mod enclosing;
 mod fold;
 pub(crate) mod implied;

@@ -43,7 +43,12 @@ impl<O: Clone> Solver<O> {
             lower.labels =
                 whole_types::labels(engine, rows.lower, Polarity::Positive, |it| signature.leq(it, upper.symbol.id()));
             upper.labels =
-                whole_types::labels(engine, rows.upper, Polarity::Negative, |it| signature.leq(lower.symbol.id(), it));
+                match signature.tags().filter(|tags| signature.kind_of(tags.present) == upper.symbol.kind().id()) {
+                    Some(tags) if upper.symbol.id() == tags.absent => whole_types::taken_tags(engine, rows.upper, tags),
+                    _ => whole_types::labels(engine, rows.upper, Polarity::Negative, |it| {
+                        signature.leq(lower.symbol.id(), it)
+                    }),
+                };
         }
         let comparison = |lower, upper, focus| {
             let found = whole_types::tree(engine, lower, Polarity::Positive, focus);

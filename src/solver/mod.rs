@@ -36,7 +36,7 @@ pub use passes::{Canonical, Closed, Collected, Minimal};
 pub use rigid::{Quantifier, WrittenType};
 pub use transaction::Snapshot;
 use transaction::{Checkpoint, Eras, OpenSnapshot};
-pub use unions::Test;
+pub use unions::{Presence, Test};
 pub use widen::Widening;
 
 /// A set of constraints that is kept closed, in nested scopes.
@@ -72,6 +72,7 @@ pub struct Solver<O = ()> {
     clashes: tolerant::Log<O>,
     notes: Vec<marks::Note<O>>,
     widening: Widening,
+    cutoff: Option<usize>,
     widened: widen::WidenedOrigins,
     simplifier: Simplifier,
     graph: Graph,
@@ -98,6 +99,7 @@ impl<O: Clone> Solver<O> {
             clashes: tolerant::Log::new(),
             notes: Vec::new(),
             widening: Widening::Never,
+            cutoff: None,
             widened: widen::WidenedOrigins::default(),
             simplifier: Simplifier::default(),
             graph: Graph::default(),

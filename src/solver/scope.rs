@@ -159,10 +159,13 @@ impl<O: Clone> Solver<O> {
             rigid_conclusions::conclude(&mut self.engine, region)?;
             self.close_for_collection()?;
         }
-        let Self { engine, simplifier, graph, origins, eras, widening, .. } = self;
+        let Self { engine, simplifier, graph, origins, eras, widening, cutoff, .. } = self;
         let mut meter = engine.meter.clone();
         simplifier.merges.clear();
         simplifier.collector.run(engine, region, graph, &mut meter)?;
+        if let Some(weight) = *cutoff {
+            simplifier.cut_off(&engine.signature, graph, weight, &mut meter)?;
+        }
         let tables = Tables { signature: &engine.signature, label: |it| engine.label(it), origins };
         let enclosing = stand_ins.iter().map(|it| eras.handle(it.outer)).collect();
         let exact = tables.simplify(simplifier, graph, enclosing, &mut meter)?;

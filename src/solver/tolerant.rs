@@ -112,6 +112,24 @@ impl<O: Clone> Solver<O> {
         Ok(self.unknown_in(found.id()))
     }
 
+    /// Keeps schemes to about `nodes` nodes: the deepest parts of a larger one become [unknown](Self::unknown) when it is
+    /// generalized. The default is `None`.
+    ///
+    /// This is for a checker of untyped code that would rather miss a fault than be slow. A scheme that is cut accepts
+    /// more than the exact one, so an accepted program may then go wrong. It gives no clash that the exact one would not.
+    /// A type that is printed in one line has about 200 nodes.
+    ///
+    /// ```
+    /// # let mut solver = subrow::Solver::new(&subrow::Signature::standard());
+    /// solver.set_cutoff(Some(6));
+    /// let nested = solver.instantiate(&solver.parse("int list list list list list")?, ())?;
+    /// assert_eq!(solver.generalize(nested)?.to_string(), "? list list list");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn set_cutoff(&mut self, nodes: Option<usize>) {
+        self.cutoff = nodes;
+    }
+
     fn unknown_in(&mut self, kind: KindId) -> Ty {
         self.engine.meter.earn(1);
         let unknown = self.engine.unknown(kind);

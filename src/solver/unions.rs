@@ -34,6 +34,24 @@ impl Test<'_> {
     }
 }
 
+/// What a [record](Solver::record) says of a field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Presence {
+    /// `x: t`
+    Present(Ty),
+    /// `x?: t`
+    Optional(Ty),
+    /// `!x`
+    Absent,
+    /// `x?`: anything.
+    Any,
+    /// Nothing is known, so it meets every demand.
+    Unknown,
+    /// `x = 'f`: a type of the kind of fields, such as a variable. For the other fields it may be a row.
+    Field(Ty),
+}
+
 /// The symbols of unions.
 #[derive(Clone, Copy)]
 struct UnionSymbols {
@@ -79,6 +97,83 @@ impl<O: Clone> Solver<O> {
         })
     }
 
+    /// The type of the records with these `fields` and with `others` at every other label, under the tag that holds `{}`.
+    /// It serves as a demand too.
+    ///
+    /// # Errors
+    ///
+    /// [`Misuse::UnknownTag`] if no tag holds the standard `{}`; else as for [`row`](Self::row).
+    pub fn record<L: AsRef<str>>(
+        &mut self,
+        fields: impl IntoIterator<Item = (L, Presence)>,
+        others: Presence,
+        origin: O,
+    ) -> Result<Ty, Error<O>> {
+        self.build(origin, "{}", |builder| {
+            let records = builder.records()?;
+            let fields = fields.into_iter().map(|(label, presence)| Ok((label, builder.field(&records, presence)?)));
+            let fields = fields.collect::<Result<Vec<_>, Misuse>>()?;
+            let others = builder.field(&records, others)?;
+            let row = builder.solver.row(fields, others)?;
+            builder.solver.expect_kind(row.node, builder.solver.signature().kind_of(records.any))?;
+            let row = builder.solver.with_origin(row.node, builder.origin);
+            let absent = builder.apply(builder.symbols.absent, &[]);
+            Ok(builder.holding(&records, row, absent))
+        })
+    }
+
+    /// The type of the field `label` of the values of `ty`.
+    ///
+    /// With no `default`, each value must be a record with that field. With one, any value will do, and the default is
+    /// part of the result only once a value may lack the field.
+    ///
+    /// ```
+    /// use subrow::{Presence, Signature, Solver, Style};
+    ///
+    /// let signature = Signature::dynamic().with_tag("nil", None)?.with_tag("int", None)?.with_tag("table", Some("{}"))?;
+    /// let mut solver = Solver::new(&signature);
+    /// let (int, nil) = (solver.tagged("int", &[], ())?, solver.tagged("nil", &[], ())?);
+    /// let table = solver.record([("size", Presence::Present(int))], Presence::Absent, ())?;
+    /// let selected = [solver.select(table, "size", Some(nil), ())?, solver.select(table, "colour", Some(nil), ())?];
+    /// let schemes = solver.generalize_all(&selected)?;
+    /// assert_eq!([0, 1].map(|at| schemes[at].tree(Style::Plain).to_string()), ["int", "nil"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`narrow`](Self::narrow).
+    pub fn select(&mut self, ty: Ty, label: &str, default: Option<Ty>, origin: O) -> Result<Ty, Error<O>> {
+        self.build(origin, "{}", |builder| {
+            let value = builder.ordinary(ty)?;
+            let default = default.map(|default| builder.ordinary(default)).transpose()?;
+            builder.selected(value, label, default)
+        })
+    }
+
+    /// The type of the result of calling a value of `function`, which must have the tag that holds `->`.
+    ///
+    /// # Errors
+    ///
+    /// [`Misuse::UnknownTag`] if no tag holds `->`; else as for [`subtype`](Self::subtype).
+    pub fn call(&mut self, function: Ty, argument: Ty, origin: O) -> Result<Ty, Error<O>> {
+        self.build(origin, "->", |builder| {
+            let signature = builder.solver.signature();
+            let held = |arrow| Some((arrow, signature.tags()?.of_constructor(arrow)?.clone()));
+            let is_binary = |&arrow: &SymbolId| signature.slots(arrow).len() == 2;
+            let arrow = signature.named_in(KindId::FIRST, "->").filter(is_binary).and_then(held);
+            let (arrow, tag) = arrow.ok_or_else(|| Misuse::UnknownTag("->".to_owned()))?;
+            let function = builder.ordinary(function)?;
+            let arguments = [builder.ordinary(argument)?, builder.variable(arrow, Sort::Plain)];
+            let call = builder.apply(arrow, &arguments);
+            let present = builder.apply(builder.symbols.present, &[call]);
+            let absent = builder.apply(builder.symbols.absent, &[]);
+            let demand = builder.union(&[(tag.as_str(), present)], absent);
+            builder.state(None, function, demand);
+            Ok(arguments[1])
+        })
+    }
+
     /// The type of those values of `ty` that pass `test`, for the branch in which it has held.
     ///
     /// No value reaches the result unless one may pass. So what the branch asks of it depends on the test too.
@@ -93,7 +188,7 @@ impl<O: Clone> Solver<O> {
     ///     solver.subtype(branch, result, ())?;
     /// }
     /// let function = solver.term("->", &[x, result])?;
-    /// assert_eq!(solver.generalize(function)?.tree(Style::Plain).to_string(), "nil | 'a -> int | 'a");
+    /// assert_eq!(solver.generalize(function)?.tree(Style::Plain).to_string(), "nil | int | 'a -> int | 'a");
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
@@ -233,9 +328,50 @@ impl<O: Clone> Builder<'_, O> {
     /// `[record: Pre {label: field; others}; tail]`
     fn record(&mut self, symbols: &RecordSymbols, field: (&str, NodeId), others: NodeId, tail: NodeId) -> NodeId {
         let row = self.row(&[field], others);
+        self.holding(symbols, row, tail)
+    }
+
+    /// `[record: Pre {row}; tail]`
+    fn holding(&mut self, symbols: &RecordSymbols, row: NodeId, tail: NodeId) -> NodeId {
         let record = self.apply(symbols.record, &[row]);
         let present = self.apply(self.symbols.present, &[record]);
         self.union(&[(symbols.tag.as_str(), present)], tail)
+    }
+
+    fn field(&mut self, records: &RecordSymbols, presence: Presence) -> Result<Ty, Misuse> {
+        let node = match presence {
+            Presence::Present(content) | Presence::Optional(content) => {
+                let symbol = if presence == Presence::Present(content) { records.present } else { records.optional };
+                let content = self.ordinary(content)?;
+                self.apply(symbol, &[content])
+            }
+            Presence::Absent => self.apply(records.absent, &[]),
+            Presence::Any => self.apply(records.any, &[]),
+            Presence::Unknown => self.solver.engine.unknown(self.solver.signature().kind_of(records.any)),
+            Presence::Field(field) => return Ok(field),
+        };
+        Ok(self.solver.eras.handle(node))
+    }
+
+    fn selected(&mut self, value: NodeId, label: &str, default: Option<NodeId>) -> Result<NodeId, Error<O>> {
+        let records = self.records()?;
+        let result = self.variable(records.record, Sort::Plain);
+        let (field, other_tags) = match default {
+            None => (self.apply(records.present, &[result]), self.apply(self.symbols.absent, &[])),
+            Some(default) => {
+                let field = self.variable(records.any, Sort::Plain);
+                let other_tags = self.variable(self.symbols.any, Sort::Plain);
+                let optional = self.apply(records.optional, &[result]);
+                self.state(None, field, optional);
+                self.state(Some((records.absent, field)), default, result);
+                self.state(Some((self.symbols.present, other_tags)), default, result);
+                (field, other_tags)
+            }
+        };
+        let others = self.apply(records.any, &[]);
+        let taken = self.record(&records, (label, field), others, other_tags);
+        self.state(None, value, taken);
+        Ok(result)
     }
 
     fn only(&mut self, value: NodeId, tags: &[&str]) -> Result<NodeId, Error<O>> {

@@ -4,11 +4,14 @@
 //! it is consumed, and by a name if it has none. Nothing is simplified, so `int | bool` does not become `top`. The work
 //! for one type is bounded, and a part beyond that bound is written as a variable.
 
+use std::collections::BTreeMap;
+
 use super::classes::Markers;
 use crate::closure::{Engine, NodeId, NodeShape};
 use crate::index::{Run, Table};
 use crate::scheme::graph::{LabelId, neutral};
 use crate::scheme::{Polarity, Tree};
+use crate::signature::tags::Tags;
 use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
 use crate::signature::{Label, Sort, SymbolId};
 
@@ -48,6 +51,19 @@ pub(super) fn labels(engine: &Engine, row: NodeId, polarity: Polarity, fits: imp
         engine.all_fields(row).filter(has_fitting_type).map(|(label, _)| engine.label(label).clone()).collect();
     labels.sort_unstable();
     labels
+}
+
+/// The labels that the consumed `row` of a variant does not rule out, among its own and the declared tags, sorted.
+pub(super) fn taken_tags(engine: &Engine, row: NodeId, tags: &Tags) -> Vec<Label> {
+    let is_absent = |&bound: &NodeId| engine.head(bound).is_some_and(|(symbol, _)| symbol == tags.absent);
+    let is_taken = |field| !bounds(engine, field, Polarity::Negative).iter().any(is_absent);
+    let mut taken: BTreeMap<&Label, bool> =
+        engine.all_fields(row).map(|(label, field)| (engine.label(label), is_taken(field))).collect();
+    let takes_others = is_taken(engine.split(row).1);
+    for tag in tags.constructors.keys() {
+        taken.entry(tag).or_insert(takes_others);
+    }
+    taken.into_iter().filter(|&(_, is_taken)| is_taken).map(|(label, _)| label.clone()).collect()
 }
 
 /// The terms, rigid variables and unknowns that bound `node`, oldest first, without repeated constants.

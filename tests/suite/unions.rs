@@ -1,7 +1,9 @@
 //! Unions of run-time tags: their notation, narrowing, and what a clash says of them.
 
 use quickcheck::Gen;
-use subrow::{Error, Limits, Misuse, Notation, Scheme, Signature, Solver, Style, Subsumption, Test, Tree, Ty};
+use subrow::{
+    Error, Limits, Misuse, Notation, Presence, Scheme, Signature, Solver, Style, Subsumption, Test, Tree, Ty,
+};
 
 fn signature() -> Signature {
     let constants = ["null", "int", "string"].map(|tag| (tag, None));
@@ -193,4 +195,52 @@ fn the_types_of_random_programs_read_back() {
         proved += usize::from(assert_reads_back(&solver.generalize(function).unwrap()));
     }
     assert!(proved >= 400, "only {proved} are proved");
+}
+
+#[test]
+fn a_default_counts_only_if_the_field_may_be_missing() {
+    for (value, expected) in [
+        ("{a: int}", "int"),
+        ("{b: int}", "null"),
+        ("{a?: int}", "null | int"),
+        ("string | {a: int}", "null | int"),
+        ("?", "?"),
+    ] {
+        let mut solver = Solver::new(&signature());
+        let [value, default] = [value, "null"].map(|it| solver.instantiate_tree(&plain(it), &[], ()).unwrap());
+        let selected = solver.select(value, "a", Some(default), ()).unwrap();
+        assert_eq!(solver.generalize(selected).unwrap().tree(Style::Plain).to_string(), expected);
+    }
+}
+
+#[test]
+fn a_record_has_the_fields_that_it_is_given() {
+    let mut solver = Solver::new(&signature());
+    let int = solver.tagged("int", &[], ()).unwrap();
+    let fields = [("a", Presence::Present(int)), ("b", Presence::Optional(int)), ("c", Presence::Absent)];
+    assert!(matches!(solver.record(fields, Presence::Field(int), ()), Err(Error::Misuse(Misuse::Kind { .. }))));
+    let record = solver.record(fields, Presence::Any, ()).unwrap();
+    assert_eq!(solver.generalize(record).unwrap().tree(Style::Plain).to_string(), "{a: int, b?: int, !c, ..}");
+}
+
+#[test]
+fn a_demand_lists_the_tags_that_it_takes() {
+    for (demand, taken) in
+        [("'a list | {a: 'a, ..}", &["list", "set"][..]), ("_ \\ null", &["function", "int", "list", "set", "string"])]
+    {
+        let mut solver = Solver::new(&signature());
+        let texts = [&format!("{demand} -> int"), "null"];
+        let [function, null] = texts.map(|it| solver.instantiate_tree(&plain(it), &[], ()).unwrap());
+        let Err(Error::Clash(clash)) = solver.call(function, null, ()) else { panic!("no clash") };
+        assert_eq!(Vec::from_iter(clash.upper().labels().iter().map(|it| it.as_str())), taken);
+    }
+}
+
+#[test]
+fn the_unknown_type_is_written_once() {
+    for (text, expected) in
+        [("? | int | ?:_", "int | ?"), ("{a: int} | {a = ?}", "{a: ? | int}"), ("{a: ?} | {a = ?}", "{a: ?}")]
+    {
+        assert_eq!(plain(text).simplify().unwrap().tree(Style::Plain).to_string(), expected);
+    }
 }

@@ -28,7 +28,7 @@ pub struct Hover {
 impl Hover {
     /// Its line, column and length in `source`, with an empty note. It is `None` if it lies outside `source`.
     pub fn place(&self, source: &Source) -> Option<Place<'static>> {
-        source.text().get(self.bytes.clone()).map(|_| Place::of(source, self.bytes.clone(), ""))
+        source.place(self.bytes.clone())
     }
 }
 

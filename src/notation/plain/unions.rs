@@ -33,6 +33,12 @@ pub(in crate::notation) struct Union<'t> {
     has_fields: bool,
 }
 
+impl Union<'_> {
+    pub(in crate::notation) fn has_unknown(&self) -> bool {
+        matches!(self.alternatives.last().map(Vec::as_slice), Some([Member::Unknown(_)]))
+    }
+}
+
 #[derive(Default)]
 pub(in crate::notation) struct Unions<'t> {
     pub(in crate::notation) by_term: FxHashMap<TermId, Union<'t>>,

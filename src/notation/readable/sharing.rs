@@ -42,7 +42,10 @@ impl TermGraph for Plan<'_> {
     /// A union is written by its members, which leaves no place for a name on its row, a field or a field's content.
     fn is_never_named(&self, subterm: SubtermId) -> bool {
         let Some(tags) = self.signature.tags().filter(|_| self.notation == Notation::Plain) else { return false };
-        let is_content = |subterm: SubtermId| matches!(self.subterms.all[subterm].head, Head::Apply(symbol) if tags.of_constructor(symbol).is_some());
+        let is_content = |subterm: SubtermId| match self.subterms.all[subterm].head {
+            Head::Apply(symbol) => tags.of_constructor(symbol).is_some(),
+            _ => false,
+        };
         let data = self.subterms.all[subterm];
         match data.head {
             Head::Apply(symbol) if symbol == tags.present => true,

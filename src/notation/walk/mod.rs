@@ -344,8 +344,16 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
     fn members(&mut self, members: &[TermId], sign: &'static str, marks: Marks) {
         let plan = self.plan;
         let shown = members.iter().filter(|member| plan.is_none_or(|plan| !plan.absorbed.contains(member)));
+        // `?` is written once, though a union may have it too.
+        let mut shown: Vec<TermId> = shown.copied().collect();
+        while sign == "|"
+            && shown.iter().filter(|&&member| self.shows_unknown(member)).nth(1).is_some()
+            && let Some(at) = shown.iter().position(|&member| self.is_unknown_term(member))
+        {
+            shown.remove(at);
+        }
         self.put([Piece::Group]);
-        for (position, &member) in shown.enumerate() {
+        for (position, member) in shown.into_iter().enumerate() {
             if position > 0 {
                 self.put([Piece::Line, Piece::Sign(sign), Piece::Space]);
             }

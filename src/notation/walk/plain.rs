@@ -2,6 +2,7 @@
 
 use super::{Level, Phrase, Walk};
 use crate::notation::pieces::{Piece, Sink};
+use crate::notation::plain::unions::Union;
 use crate::notation::plain::{Clause, FieldRole, InPlace, LowerSide, Operation, PlainText};
 use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Sort, SymbolId};
@@ -27,6 +28,8 @@ struct Entry {
     content: Option<TermId>,
     others: Vec<TermId>,
     is_join: bool,
+    /// Whether the field is joined with `?`, which is then written in its content.
+    has_unknown: bool,
 }
 
 pub(super) fn level(in_place: &InPlace<'_>) -> Level {
@@ -58,6 +61,21 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             TermData::Apply(..) if plan.is_wildcard(term) => Some(Phrase::Wildcard),
             TermData::Apply(symbol, _) => FieldRole::of(&self.tree.signature, symbol).map(|_| Phrase::Entries(term)),
             _ => None,
+        }
+    }
+
+    pub(super) fn is_unknown_term(&self, term: TermId) -> bool {
+        let term = self.plan.map_or(term, |plan| plan.visible(term));
+        matches!(self.tree.terms.data[term], TermData::Var(var) if self.is_unknown(var))
+    }
+
+    /// Whether `term` is written as `?`, or with `?` as one of its alternatives.
+    pub(super) fn shows_unknown(&self, term: TermId) -> bool {
+        let Some(plan) = self.plan else { return false };
+        let term = plan.visible(term);
+        match self.tree.terms.data[term] {
+            TermData::Join(_) => plan.members(term).any(|member| self.shows_unknown(member)),
+            _ => self.is_unknown_term(term) || plan.unions.by_term.get(&term).is_some_and(Union::has_unknown),
         }
     }
 
@@ -231,11 +249,22 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
             TermData::Join(_) | TermData::Meet(_) => plan.members(field).map(|it| plan.visible(it)).collect(),
             _ => vec![field],
         };
+        let has_content =
+            members.last().is_some_and(|&last| matches!(terms.data[last], TermData::Apply(_, it) if !it.is_empty()));
+        let has_unknown =
+            is_join && has_content && members.extract_if(.., |&mut it| self.is_unknown_term(it)).count() > 0;
         let is_name = |term: TermId| matches!(terms.data[term], TermData::Var(var) if !self.is_place_of(var, term) && !self.is_unknown(var));
         let last = members.pop().filter(|_| members.iter().all(|&member| is_name(member)))?;
         let TermData::Apply(symbol, arguments) = terms.data[last] else { return None };
         let role = FieldRole::of(&self.tree.signature, symbol)?;
-        Some(Entry { role, symbol, content: arguments.of(&terms.lists).first().copied(), others: members, is_join })
+        Some(Entry {
+            role,
+            symbol,
+            content: arguments.of(&terms.lists).first().copied(),
+            others: members,
+            is_join,
+            has_unknown,
+        })
     }
 
     fn labelled(&mut self, plan: &PlainText<'t>, label: &'t Label, field: TermId, delimiter: Delimiter) {
@@ -278,6 +307,14 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         }
         if let Some(content) = entry.content {
             self.put([Piece::Sign(":")]);
+            if entry.has_unknown && !self.shows_unknown(content) {
+                self.put([Piece::Space, Piece::Literal("?"), Piece::Space, Piece::Sign("|")]);
+                let is_union = matches!(
+                    self.phrase(content, Marks::None),
+                    Phrase::Union(..) | Phrase::Join(_) | Phrase::InPlace(_)
+                );
+                return self.after_a_sign(content, if is_union { Level::Join } else { Level::Meet });
+            }
             self.after_a_sign(content, Level::Arrow);
         }
     }
