@@ -7,6 +7,7 @@
 mod declarations;
 mod flags;
 mod measure;
+mod nix;
 mod workloads;
 
 use std::io;
@@ -188,6 +189,11 @@ fn main() -> io::Result<()> {
         print!("{}", (family(name)?.generate)(n.parse().map_err(io::Error::other)?));
         return Ok(());
     }
+    if let [check, arguments @ ..] = &words[..]
+        && check == "check-nix"
+    {
+        return nix::work(arguments);
+    }
     if let [declare, name, n, file] = &words[..]
         && declare == "declare"
     {
@@ -212,5 +218,6 @@ fn main() -> io::Result<()> {
         }
         println!();
     }
+    nix::print(&words)?;
     declarations::print(&words)
 }

@@ -10,6 +10,7 @@ mod classes;
 mod command;
 #[cfg(feature = "cli")]
 mod command_line;
+mod cutoff;
 #[cfg(feature = "cli")]
 mod diagnostics;
 #[cfg(feature = "lang")]
@@ -29,6 +30,8 @@ mod limits;
 #[cfg(feature = "testing")]
 mod model;
 mod modules;
+#[cfg(feature = "lang")]
+mod nix;
 mod normal_form;
 mod passes;
 #[cfg(feature = "systems")]
