@@ -127,6 +127,12 @@ impl<O: Clone> Solver<O> {
         self.engine.meter.spent()
     }
 
+    /// Whether any open scope has a conditional.
+    #[cfg(feature = "lang")]
+    pub(crate) fn has_conditionals(&self) -> bool {
+        self.engine.guards.len() > 0 || self.engine.row_constraints.values().iter().any(|it| it.guard.is_some())
+    }
+
     /// Adds `lower <= upper`. Between rows it holds at each label, and a plain side is the same at all.
     ///
     /// # Errors

@@ -258,6 +258,7 @@ impl<'p> Checker<'p> {
         self.last.hovers = None;
         let failure = self.accept(item).err();
         let is_over_budget = matches!(failure.as_deref(), Some(Fault::Solver(Error::Limit(Limit::Work(_)))));
+        let may_widening_help = is_over_budget && self.inference.solver.has_conditionals();
         if failure.is_some() {
             self.inference.recover();
             self.ready.clear();
@@ -269,7 +270,7 @@ impl<'p> Checker<'p> {
             }
             return;
         };
-        let is_helped = is_over_budget && self.is_within_budget_if_widened();
+        let is_helped = may_widening_help && self.is_within_budget_if_widened();
         let advice = "its conditionals make the schemes grow; with `--widen large` it is within the limit";
         let error = if is_helped { error.with_note(advice) } else { error };
         // Constraints that were not simplified still hold their clashes, which each use would report again.
