@@ -66,23 +66,21 @@ pub(super) struct Flagged {
 
 impl Flagged {
     /// Names the flags of a formula, which are those of `pieces` in order, and then one for each equation.
-    /// A type variable that has no flag is marked like any other.
     pub(super) fn new(
         pieces: &[Piece],
-        mut variables_have_flags: impl Iterator<Item = bool>,
         formula: &Formula,
         field_flags: FieldFlags,
         equations: Vec<WrittenEquation>,
     ) -> Self {
-        let marked = pieces.iter().filter(|it| matches!(it, Piece::Variable(_) | Piece::Field(_) | Piece::Row { .. }));
+        let marked = pieces.iter().filter_map(|piece| match piece {
+            Piece::Variable(_) => Some((&[][..], Some(Letter::Present))),
+            Piece::Field(_) => Some((field_flags.letters(), None)),
+            Piece::Row { .. } => Some((field_flags.letters(), Some(Letter::Content))),
+            _ => None,
+        });
         let mut flagged =
             Self { formula: Formula::new(), field_flags, equations, end: marked.clone().count() as u32 + 1 };
-        let meanings = (1..).zip(marked).flat_map(|(mark, piece)| {
-            let (letters, last) = match piece {
-                Piece::Field(_) => (field_flags.letters(), None),
-                Piece::Row { .. } => (field_flags.letters(), Some(Letter::Content)),
-                _ => (&[][..], (variables_have_flags.next() == Some(true)).then_some(Letter::Present)),
-            };
+        let meanings = (1..).zip(marked).flat_map(|(mark, (letters, last))| {
             letters.iter().copied().chain(last).map(move |letter| Meaning::Marked(letter, mark))
         });
         let meanings = meanings.chain((0..flagged.equations.len()).map(Meaning::Equation));

@@ -1,13 +1,11 @@
 //! Where the flags of a type lie (Simon, Def. 1). Those of one place are neighbours, in the order in which they print.
 //!
-//! A variable has one flag, or none if no definition consumes it. A field has "certainly present", then "certainly
-//! absent", then "may be read" where there are conditional equations, then the flags of its type. A row variable is
-//! laid out as one more field, which stands for every label that is not listed, and whose type is a variable. A list
-//! has the flags of its elements.
+//! A variable has one flag. A field has "certainly present", then "certainly absent", then "may be read" where there are
+//! conditional equations, then the flags of its type. A row variable is laid out as one more field, which stands for
+//! every label that is not listed, and whose type is a variable. A list has the flags of its elements.
 
 use std::num::NonZeroU32;
 
-use super::polarity::Polarities;
 use crate::flags::Flag;
 use crate::index::{Arena, Run, id};
 use crate::limits::{Limit, Meter};
@@ -22,14 +20,13 @@ id! {
     pub(super) Layout
 }
 
-/// The first four of every item.
+/// The first three of every item.
 impl Layout {
-    /// Of every ground type.
+    /// Of every type without flags.
     pub(super) const EMPTY: Self = Self(NonZeroU32::MIN);
     const VARIABLE: Self = Self(NonZeroU32::MIN.saturating_add(1));
-    const VARIABLE_WITHOUT_FLAG: Self = Self(NonZeroU32::MIN.saturating_add(2));
     /// Of a record that lists no field.
-    const ROW: Self = Self(NonZeroU32::MIN.saturating_add(3));
+    const ROW: Self = Self(NonZeroU32::MIN.saturating_add(2));
 }
 
 /// The flags of one place.
@@ -68,9 +65,7 @@ impl Slot {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum LayoutData {
     Empty,
-    Variable {
-        has_flag: bool,
-    },
+    Variable,
     Two {
         is_arrow: bool,
         first: Layout,
@@ -96,7 +91,6 @@ pub(super) struct Layouts {
     data: Arena<Layout, Data>,
     slots: Vec<Slot>,
     known: Arena<Ty, Option<Layout>>,
-    polarities: Polarities,
 }
 
 impl Layouts {
@@ -104,17 +98,13 @@ impl Layouts {
         Self { field_flags, ..Self::default() }
     }
 
-    /// Starts an item whose definitions have the types `defined`.
-    pub(super) fn reset(&mut self, defined: impl IntoIterator<Item = Ty>, types: &mut Types) -> Result<(), Limit> {
+    pub(super) fn reset(&mut self, types: &Types) {
         self.data.clear();
         self.slots.clear();
         self.known.reset(types.len(), None);
         self.data.push(Data { form: LayoutData::Empty, width: 0, has_argument: false });
-        self.data.push(Data { form: LayoutData::Variable { has_flag: true }, width: 1, has_argument: false });
-        self.data.push(Data { form: LayoutData::Variable { has_flag: false }, width: 0, has_argument: false });
+        self.data.push(Data { form: LayoutData::Variable, width: 1, has_argument: false });
         self.record([]);
-        self.polarities.reset(types);
-        defined.into_iter().try_for_each(|ty| self.polarities.add(ty, types))
     }
 
     /// The layout of a type that will not change any more.
@@ -124,8 +114,7 @@ impl Layouts {
             return Ok(layout);
         }
         let layout = match types.shape(ty) {
-            Shape::Variable | Shape::AbsentRow if self.polarities.is_consumed(ty) => Layout::VARIABLE,
-            Shape::Variable | Shape::AbsentRow => Layout::VARIABLE_WITHOUT_FLAG,
+            Shape::Variable | Shape::AbsentRow => Layout::VARIABLE,
             Shape::Atom(_) => Layout::EMPTY,
             Shape::Unary(_, element) => deeper(|| self.of(element, types))?,
             Shape::Binary(constructor, first, second) => {
@@ -134,11 +123,11 @@ impl Layouts {
                 let right = self.data[second];
                 let is_arrow = constructor == Binary::Arrow;
                 let has_argument = left.has_argument || right.has_argument || (is_arrow && left.width > 0);
-                let width = left.width.saturating_add(right.width);
-                if [first, second] == [Layout::EMPTY; 2] {
-                    Layout::EMPTY
-                } else {
-                    self.data.push(Data { form: LayoutData::Two { is_arrow, first, second }, width, has_argument })
+                match left.width.saturating_add(right.width) {
+                    0 => Layout::EMPTY,
+                    width => {
+                        self.data.push(Data { form: LayoutData::Two { is_arrow, first, second }, width, has_argument })
+                    }
                 }
             }
             Shape::Record(..) => {

@@ -11,7 +11,6 @@ mod explain;
 mod ground;
 mod layout;
 mod path;
-mod polarity;
 mod records;
 mod replay;
 mod scheme;
@@ -96,13 +95,6 @@ impl Domain for Flags {
             Ok(WrittenEquation { variable, ground: self.replay.grounds.pieces(kept.equation.ground, writer.meter)? })
         });
         let equations = equations.collect::<Result<_, Limit>>()?;
-        let field_flags = self.replay.layouts.field_flags;
-        Ok(Condition::Flags(Flagged::new(
-            pieces,
-            scheme.variables_have_flags(),
-            &scheme.formula,
-            field_flags,
-            equations,
-        )))
+        Ok(Condition::Flags(Flagged::new(pieces, &scheme.formula, self.replay.layouts.field_flags, equations)))
     }
 }

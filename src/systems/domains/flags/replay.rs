@@ -100,32 +100,28 @@ impl Replay {
     }
 
     pub(super) fn item(&mut self, events: &[Event], types: &mut Types, labels: &Labels) -> Checked {
-        let defined = events.iter().filter_map(|event| match *event {
-            Event::Define { ty, .. } => Some(ty),
-            _ => None,
-        });
-        self.start(defined, types)?;
+        self.start(types);
         self.sites.reset(events.len(), Site { layout: Layout::EMPTY, base: 0 });
         self.run(&mut Item { events, next: 0, depth: 0, types, labels })
     }
 
     /// Gives a top-level definition the formula of its own instance at `ty`.
     pub(super) fn specialize(&mut self, definition: Definition, ty: Ty, types: &mut Types, labels: &Labels) -> Checked {
-        self.start([ty], types)?;
+        self.start(types);
         let item = &mut Item { events: &[], next: 0, depth: 0, types, labels };
         let opened = self.open(ty, item.types)?;
         self.instantiate(definition, ty, opened.site, Reason::NONE, item)?;
         self.close(definition, ty, opened, item).map(drop)
     }
 
-    fn start(&mut self, defined: impl IntoIterator<Item = Ty>, types: &mut Types) -> Result<(), Limit> {
+    fn start(&mut self, types: &Types) {
+        self.layouts.reset(types);
         self.clauses.truncate(0);
         self.equations.clear();
         self.conditions = FxHashMap::default();
         self.reasons.start_item();
         self.grounds.start_item();
         self.flags = 0;
-        self.layouts.reset(defined, types)
     }
 
     /// Replays up to the end of what is open.

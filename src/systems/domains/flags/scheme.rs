@@ -18,9 +18,7 @@ use crate::systems::labels::LabelId;
 #[derive(Clone, Copy, Debug)]
 enum LayoutNode {
     Empty,
-    Variable {
-        has_flag: bool,
-    },
+    Variable,
     Two,
     /// Its fields follow, and then [`LayoutNode::Row`].
     Record,
@@ -68,14 +66,6 @@ impl FlagScheme {
         self.formula == other.formula && left.eq(right)
     }
 
-    /// Whether each occurrence of a type variable has a flag, from left to right. It is empty if the formula is.
-    pub(super) fn variables_have_flags(&self) -> impl Iterator<Item = bool> {
-        self.layout.iter().filter_map(|node| match *node {
-            LayoutNode::Variable { has_flag } => Some(has_flag),
-            _ => None,
-        })
-    }
-
     /// The equation of a clause, if it has one.
     pub(super) fn equation(&self, clause: &[Literal]) -> Option<&Kept> {
         equation_of(clause, self.first_equation).map(|position| &self.equations[position])
@@ -102,7 +92,7 @@ impl FlagScheme {
         meter.spend(1)?;
         match layouts.form(site.layout) {
             LayoutData::Empty => self.layout.push(LayoutNode::Empty),
-            LayoutData::Variable { has_flag } => self.layout.push(LayoutNode::Variable { has_flag }),
+            LayoutData::Variable => self.layout.push(LayoutNode::Variable),
             LayoutData::Two { .. } => {
                 self.layout.push(LayoutNode::Two);
                 let mut halves = [Selector::First, Selector::Second].into_iter();
@@ -216,7 +206,7 @@ impl Expansion {
     /// Finds the targets of the flags of the type that `nodes` starts with, whose instance is at `site`.
     fn align(&mut self, nodes: &mut std::slice::Iter<'_, LayoutNode>, site: Site, layouts: &Layouts) {
         match nodes.next() {
-            Some(LayoutNode::Variable { has_flag: true }) => self.targets.push(Target::Type(site)),
+            Some(LayoutNode::Variable) => self.targets.push(Target::Type(site)),
             Some(LayoutNode::Two) => deeper(|| {
                 self.align(nodes, layouts.part(site, Selector::First), layouts);
                 self.align(nodes, layouts.part(site, Selector::Second), layouts);
@@ -242,7 +232,7 @@ impl Expansion {
                 self.targets.extend((0..layouts.field_flags.count()).map(|offset| Target::Each(slots, offset)));
                 self.targets.push(Target::Contents(slots));
             }
-            Some(LayoutNode::Empty | LayoutNode::Variable { .. } | LayoutNode::Field(_) | LayoutNode::Row) | None => {}
+            Some(LayoutNode::Empty | LayoutNode::Field(_) | LayoutNode::Row) | None => {}
         }
     }
 }
