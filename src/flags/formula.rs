@@ -126,7 +126,22 @@ impl Formula {
     #[inline]
     pub fn add_clause<L: Into<Literal>>(&mut self, clause: impl IntoIterator<Item = L>) {
         let start = self.literals.len();
-        self.literals.extend(clause.into_iter().map(Into::into));
+        for literal in clause {
+            self.literals.push(literal.into());
+        }
+        // Inference makes little else than clauses of one or two flags.
+        match &mut self.literals[start..] {
+            [] | [_] => {}
+            [first, second] if first.flag < second.flag => {}
+            [first, second] if first.flag > second.flag => std::mem::swap(first, second),
+            _ => return self.end_clause(start),
+        }
+        self.ends.push(self.literals.len());
+    }
+
+    /// Makes a clause of the literals from `start` on, whatever their order and repeats.
+    #[inline(never)]
+    fn end_clause(&mut self, start: usize) {
         let added = &mut self.literals[start..];
         added.sort_unstable();
         if added.windows(2).any(|pair| pair[0].flag == pair[1].flag) {
@@ -221,7 +236,8 @@ impl Formula {
 
     #[inline]
     pub(crate) fn clauses_from(&self, first: usize) -> impl ExactSizeIterator<Item = &[Literal]> {
-        (first..self.len()).map(|index| self.clause(index))
+        let mut start = self.start(first);
+        self.ends[first..].iter().map(move |&end| &self.literals[std::mem::replace(&mut start, end)..end])
     }
 
     /// Keeps the first `len` clauses.
@@ -256,6 +272,9 @@ impl Formula {
 
 impl<L: Into<Literal>, Clause: IntoIterator<Item = L>> Extend<Clause> for Formula {
     fn extend<Clauses: IntoIterator<Item = Clause>>(&mut self, clauses: Clauses) {
+        let clauses = clauses.into_iter();
+        self.ends.reserve(clauses.size_hint().0);
+        self.literals.reserve(2 * clauses.size_hint().0);
         for clause in clauses {
             self.add_clause(clause);
         }

@@ -44,6 +44,33 @@ enum Target {
     Disjunction,
 }
 
+/// A clause of at most two literals. They are packed into one number, which sorts as the clause does, and faster.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct ShortClause(u64);
+
+impl ShortClause {
+    const EMPTY: Self = Self(0);
+
+    /// Flags are numbered densely here, so this has 32 bits.
+    fn code(literal: Literal) -> u64 {
+        2 * u64::from(literal.flag().number() + 1) + u64::from(literal.is_negated())
+    }
+
+    fn unit(literal: Literal) -> Self {
+        Self(Self::code(literal) << 32)
+    }
+
+    fn implication(premise: Flag, conclusion: Flag) -> Self {
+        let [left, right] = [!premise, conclusion.into()].map(Self::code);
+        Self(left.min(right) << 32 | left.max(right))
+    }
+
+    fn literals(self) -> impl Iterator<Item = Literal> {
+        let codes = [(self.0 >> 32) as u32, self.0 as u32].into_iter().take_while(|&code| code != 0);
+        codes.map(|code| Literal::new(Flag::new(code / 2 - 1), code % 2 == 1))
+    }
+}
+
 /// The buffers of a projection, kept for the next one.
 #[derive(Debug, Default)]
 pub(crate) struct Projector {
@@ -57,7 +84,7 @@ pub(crate) struct Projector {
     /// The kept flags that one search reached, and those that must be true.
     reached: Vec<Flag>,
     required: Vec<Flag>,
-    found: Vec<[Option<Literal>; 2]>,
+    found: Vec<ShortClause>,
     propagation: Propagation,
 }
 
@@ -82,7 +109,7 @@ impl Projector {
             }
         }
         self.found.sort_unstable();
-        Ok(self.found.iter().map(|clause| clause.iter().flatten().copied()).collect())
+        Ok(self.found.iter().map(|clause| clause.literals()).collect())
     }
 
     /// Takes the flags that must be false out of dual Horn clauses. A disjunction is then often an implication, as when
@@ -162,20 +189,18 @@ impl Projector {
             reached.dedup();
             match (premise, is_false) {
                 (None, true) => {
-                    found.push([None; 2]);
+                    found.push(ShortClause::EMPTY);
                     break;
                 }
                 (None, false) => {
-                    found.extend(reached.iter().map(|&flag| [Some(flag.into()), None]));
+                    found.extend(reached.iter().map(|&flag| ShortClause::unit(flag.into())));
                     std::mem::swap(required, reached);
                 }
-                (Some(premise), true) => found.push([Some(!premise), None]),
+                (Some(premise), true) => found.push(ShortClause::unit(!premise)),
                 (Some(premise), false) => {
                     let news =
                         reached.iter().filter(|&&flag| flag != premise && required.binary_search(&flag).is_err());
-                    found.extend(
-                        news.map(|&flag| [Some((!premise).min(flag.into())), Some((!premise).max(flag.into()))]),
-                    );
+                    found.extend(news.map(|&flag| ShortClause::implication(premise, flag)));
                 }
             }
             steps += pending.len();

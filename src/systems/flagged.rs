@@ -85,19 +85,25 @@ impl Flagged {
         });
         let meanings = meanings.chain((0..flagged.equations.len()).map(Meaning::Equation));
         let flags: Vec<_> = meanings.map(|meaning| flagged.flag(meaning)).collect();
-        let renamed = formula.renamed(|literal| literal.moved_to(flags[literal.flag().index()]));
+        let renamed = |literal: &Literal| literal.moved_to(flags[literal.flag().index()]);
         // The clauses on presence come first, which are Simon's, and those with an equation last.
-        let mut clauses: Vec<_> = renamed.clauses().collect();
+        let ranks: Vec<u32> = flags.iter().map(|&flag| flagged.rank(flag)).collect();
+        let mut clauses: Vec<_> = formula.clauses().collect();
         clauses.sort_by_cached_key(|clause| {
-            let subject = clause.iter().find(|literal| literal.is_negated()).or(clause.first());
-            let rank = |literal: &Literal| match flagged.meaning(literal.flag()) {
-                Meaning::Marked(letter, _) => (false, letter as u32),
-                Meaning::Equation(position) => (true, flagged.equations[position].variable),
-            };
-            (clause.iter().map(rank).max(), subject.map(|literal| literal.flag()))
+            let rank = clause.iter().map(|literal| ranks[literal.flag().index()]).max();
+            let subject = clause.iter().map(renamed).min_by_key(|literal| (!literal.is_negated(), literal.flag()));
+            u64::from(rank.unwrap_or(0)) << 32 | u64::from(subject.map_or(0, |literal| literal.flag().number()))
         });
-        flagged.formula = clauses.into_iter().map(|clause| clause.iter().copied()).collect();
+        flagged.formula = clauses.into_iter().map(|clause| clause.iter().map(renamed)).collect();
         flagged
+    }
+
+    /// Orders flags by their letters, and then equations by their variables.
+    fn rank(&self, flag: Flag) -> u32 {
+        match self.meaning(flag) {
+            Meaning::Marked(letter, _) => letter as u32,
+            Meaning::Equation(position) => Letter::Read as u32 + 1 + self.equations[position].variable,
+        }
     }
 
     pub(super) fn flag(&self, meaning: Meaning) -> Flag {

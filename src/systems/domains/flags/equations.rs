@@ -163,14 +163,15 @@ impl Replay {
         item: &mut Item<'_>,
     ) -> Result<Vec<Flag>, Limit> {
         let count = self.schemes[definition].equations.len();
-        let copy = |position: usize| {
+        let mut flags = Vec::with_capacity(count);
+        for position in 0..count {
             let Kept { equation, ref path } = self.schemes[definition].equations[position];
             let side = path.as_ref().map_or(Ok(equation.variable), |path| path.follow(ty, item.types))?;
             let flag = self.new_flag();
             self.equate(flag, side, (equation.ground, equation.origin), item)?;
-            Ok(flag)
-        };
-        (0..count).map(copy).collect()
+            flags.push(flag);
+        }
+        Ok(flags)
     }
 
     /// The flag that stands, outside a definition, for one of its equations on an enclosing variable.
@@ -182,13 +183,13 @@ impl Replay {
 
     /// Numbers the distinct equations of a definition right after the flags of its type, so that projection keeps them.
     pub(super) fn number_equations(&mut self, opened: Opened, meter: &mut Meter) -> Result<Vec<Equation>, Limit> {
-        let asked = self.equations.split_off(opened.equations);
+        let mut asked = self.equations.split_off(opened.equations);
         if asked.is_empty() {
             return Ok(Vec::new());
         }
-        let mut distinct: Vec<_> = asked.iter().map(|&(_, equation)| equation).collect();
-        distinct.sort_by_key(Equation::sides);
-        distinct.dedup_by_key(|equation| equation.sides());
+        asked.sort_by_key(|(_, equation)| equation.sides());
+        let repeats = || asked.chunk_by(|left, right| left.1.sides() == right.1.sides());
+        let distinct: Vec<_> = repeats().map(|same| same[0].1).collect();
 
         let first = opened.first_local;
         let count = distinct.len() as u32;
@@ -196,9 +197,10 @@ impl Replay {
         meter.spend(self.clauses.formula.len() - opened.clauses)?;
         self.clauses.formula.renumber_from(opened.clauses, shift);
         self.flags += count;
-        for (condition, equation) in asked {
-            let position = distinct.partition_point(|other| other.sides() < equation.sides());
-            self.clauses.add([!shift(condition), Flag::new(first + position as u32).into()], Reason::NONE);
+        for (number, same) in (first..).zip(repeats()) {
+            for &(condition, _) in same {
+                self.clauses.add([!shift(condition), Flag::new(number).into()], Reason::NONE);
+            }
         }
         Ok(distinct)
     }
@@ -224,7 +226,7 @@ impl Replay {
             is_used[position] = true;
         }
         let paths = Paths::new(ty, item.types)?;
-        let mut kept = Vec::new();
+        let mut kept = Vec::with_capacity(equations.len());
         let mut flags = vec![None; equations.len()];
         for (position, &equation) in equations.iter().enumerate().filter(|&(position, _)| is_used[position]) {
             let path = if is_local[position] { paths.to(equation.variable, item.types)? } else { None };

@@ -24,7 +24,7 @@ id! {
 impl Layout {
     /// Of every type without flags.
     pub(super) const EMPTY: Self = Self(NonZeroU32::MIN);
-    const VARIABLE: Self = Self(NonZeroU32::MIN.saturating_add(1));
+    pub(super) const VARIABLE: Self = Self(NonZeroU32::MIN.saturating_add(1));
     /// Of a record that lists no field.
     const ROW: Self = Self(NonZeroU32::MIN.saturating_add(2));
 }

@@ -32,7 +32,9 @@ impl Clauses {
     #[inline]
     pub(super) fn add(&mut self, clause: impl IntoIterator<Item = Literal>, reason: Reason) {
         self.formula.add_clause(clause);
-        self.reasons.resize(self.formula.len(), reason);
+        if self.reasons.len() < self.formula.len() {
+            self.reasons.push(reason);
+        }
     }
 
     /// What holds at `to` must hold at `from`, and the reverse in the argument of a function; or else `unless` holds.
@@ -48,7 +50,10 @@ impl Clauses {
         debug_assert_eq!(layouts.width(from.layout), layouts.width(to.layout));
         layouts.for_each_flag(from.layout, meter, |offset, negated| {
             let [from, to] = [from, to].map(|site| Literal::new(Flag::new(site.base + offset), negated));
-            self.add([from, !to].into_iter().chain(unless.map(Literal::from)), reason);
+            match unless {
+                None => self.add([from, !to], reason),
+                Some(unless) => self.add([from, !to, unless.into()], reason),
+            }
         })
     }
 
@@ -185,11 +190,9 @@ impl Replay {
         if scheme.formula.is_empty() || (site.layout == Layout::EMPTY && equations.is_empty()) {
             return Ok(());
         }
-        let Clauses { formula, reasons } = &mut self.clauses;
         let meter = &mut item.types.meter;
-        self.expansion.expand(scheme, (site, &equations), &self.layouts, meter, formula, |formula, reason| {
-            reasons.resize(formula.len(), self.reasons.used(reason, through));
-        })
+        let used = |reason| self.reasons.used(reason, through);
+        self.expansion.expand(scheme, (site, &equations), &self.layouts, meter, &mut self.clauses, used)
     }
 
     /// Replays the definition that the last event opened. Returns whether its formula has changed.
@@ -298,10 +301,11 @@ impl Replay {
         let scheme = std::mem::take(&mut self.schemes[checked]);
         let site = Site { layout: self.layouts.of(ty, item.types)?, base: scheme.base };
         let meter = &mut item.types.meter;
-        let mut granted = Formula::new();
-        self.expansion.expand(&self.schemes[declared], (site, &[]), &self.layouts, meter, &mut granted, |_, _| {})?;
+        let mut granted = Clauses::default();
+        self.expansion
+            .expand(&self.schemes[declared], (site, &[]), &self.layouts, meter, &mut granted, |reason| reason)?;
         // No flag occurs both ways, so a clause follows only from one that it contains. Those have two literals at most.
-        let granted: FxHashSet<&[Literal]> = granted.clauses().collect();
+        let granted: FxHashSet<&[Literal]> = granted.formula.clauses().collect();
         for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
             let own = scheme.own_flags(clause);
             meter.spend(own.len() * own.len())?;

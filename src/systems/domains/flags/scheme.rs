@@ -5,7 +5,7 @@
 
 use super::equations::{Kept, equation_of};
 use super::explain::Reason;
-use super::layout::{LayoutData, Layouts, Site, Slot};
+use super::layout::{Layout, LayoutData, Layouts, Site, Slot};
 use super::replay::Clauses;
 use crate::flags::{Flag, Formula, Literal};
 use crate::index::Run;
@@ -114,7 +114,7 @@ impl FlagScheme {
 /// What one flag of a scheme has become in an instance.
 #[derive(Clone, Copy, Debug)]
 enum Target {
-    /// A flag of a listed field, or of an equation.
+    /// A flag of a listed field, of an equation, or of a variable that is still one.
     Flag(Flag),
     /// The flags of the type that a variable stands for.
     Type(Site),
@@ -152,15 +152,15 @@ pub(super) struct Expansion {
 
 impl Expansion {
     /// Adds the clauses of `scheme`, for its instance at `site`, whose equations have the flags `equations`.
-    /// After each of its clauses, tells `copied` the reason.
+    /// `used` gives the reason of the copies of a clause, from its own.
     pub(super) fn expand(
         &mut self,
         scheme: &FlagScheme,
         (site, equations): (Site, &[Flag]),
         layouts: &Layouts,
         meter: &mut Meter,
-        out: &mut Formula,
-        mut copied: impl FnMut(&Formula, Reason),
+        out: &mut Clauses,
+        mut used: impl FnMut(Reason) -> Reason,
     ) -> Result<(), Limit> {
         meter.spend(scheme.layout.len() + scheme.formula.len())?;
         self.targets.clear();
@@ -172,33 +172,59 @@ impl Expansion {
             None => Target::Flag(literal.flag()),
         };
         for (clause, &reason) in scheme.formula.clauses().zip(&scheme.reasons) {
-            let rows = clause.iter().find_map(|literal| match target(literal) {
-                Target::Each(slots, _) | Target::Contents(slots) => Some(slots.len()),
-                Target::Flag(_) | Target::Type(_) => None,
-            });
-            for row in 0..rows.unwrap_or(1) {
-                meter.spend(clause.len() / 2)?;
-                let in_row = |literal| match target(literal) {
-                    Target::Each(slots, offset) => Image::Flag(Flag::new(slots.of(&self.slots)[row].base + offset)),
-                    Target::Contents(slots) => Image::Type(slots.of(&self.slots)[row].content()),
-                    Target::Type(site) => Image::Type(site),
-                    Target::Flag(flag) => Image::Flag(flag),
-                };
-                let mut copy = |offset, negated| {
-                    out.add_clause(clause.iter().map(|literal| match in_row(literal) {
-                        Image::Type(site) => literal.moved_to(Literal::new(Flag::new(site.base + offset), negated)),
-                        Image::Flag(flag) => literal.moved_to(flag),
-                    }));
-                };
-                match clause.iter().find_map(|literal| in_row(literal).site()) {
-                    Some(site) => {
-                        meter.spend(layouts.width(site.layout) as usize * (clause.len() / 4))?;
-                        layouts.for_each_flag(site.layout, meter, copy)?;
-                    }
-                    None => copy(0, false),
+            let reason = used(reason);
+            match clause {
+                [only] => self.copy([(*only, target(only))], reason, layouts, meter, out)?,
+                [first, second] => {
+                    self.copy([(*first, target(first)), (*second, target(second))], reason, layouts, meter, out)?
+                }
+                _ => {
+                    let literals: Vec<_> = clause.iter().map(|literal| (*literal, target(literal))).collect();
+                    self.copy(literals, reason, layouts, meter, out)?
                 }
             }
-            copied(out, reason);
+        }
+        Ok(())
+    }
+
+    /// Adds the copies of one clause, given each literal with its target. It is generic so that the loops over a short
+    /// clause are unrolled.
+    #[inline]
+    fn copy(
+        &self,
+        clause: impl AsRef<[(Literal, Target)]>,
+        reason: Reason,
+        layouts: &Layouts,
+        meter: &mut Meter,
+        out: &mut Clauses,
+    ) -> Result<(), Limit> {
+        let rows = clause.as_ref().iter().find_map(|&(_, target)| match target {
+            Target::Each(slots, _) | Target::Contents(slots) => Some(slots.len()),
+            Target::Flag(_) | Target::Type(_) => None,
+        });
+        for row in 0..rows.unwrap_or(1) {
+            meter.spend(clause.as_ref().len() / 2)?;
+            let image = |target| match target {
+                Target::Each(slots, offset) => Image::Flag(Flag::new(slots.of(&self.slots)[row].base + offset)),
+                Target::Contents(slots) => Image::Type(slots.of(&self.slots)[row].content()),
+                Target::Type(site) => Image::Type(site),
+                Target::Flag(flag) => Image::Flag(flag),
+            };
+            let literals = |offset, negated| {
+                clause.as_ref().iter().map(move |&(literal, target)| match image(target) {
+                    Image::Type(site) => literal.moved_to(Literal::new(Flag::new(site.base + offset), negated)),
+                    Image::Flag(flag) => literal.moved_to(flag),
+                })
+            };
+            match clause.as_ref().iter().find_map(|&(_, target)| image(target).site()) {
+                Some(site) => {
+                    meter.spend(layouts.width(site.layout) as usize * (clause.as_ref().len() / 4))?;
+                    layouts.for_each_flag(site.layout, meter, |offset, negated| {
+                        out.add(literals(offset, negated), reason)
+                    })?;
+                }
+                None => out.add(literals(0, false), reason),
+            }
         }
         Ok(())
     }
@@ -206,6 +232,9 @@ impl Expansion {
     /// Finds the targets of the flags of the type that `nodes` starts with, whose instance is at `site`.
     fn align(&mut self, nodes: &mut std::slice::Iter<'_, LayoutNode>, site: Site, layouts: &Layouts) {
         match nodes.next() {
+            Some(LayoutNode::Variable) if site.layout == Layout::VARIABLE => {
+                self.targets.push(Target::Flag(Flag::new(site.base)))
+            }
             Some(LayoutNode::Variable) => self.targets.push(Target::Type(site)),
             Some(LayoutNode::Two) => deeper(|| {
                 self.align(nodes, layouts.part(site, Selector::First), layouts);
