@@ -38,6 +38,17 @@ visit("a type follows the typing, and stays while the text does not parse", asyn
   assert.deepEqual(await it.texts("#summary"), ["0 definitions, 0 errors"]);
 });
 
+visit("a first program in the style of OCaml is read", async (it) => {
+  await it.enter(`type 'a tree = Leaf | Node of 'a tree * 'a * 'a tree
+let rec size (t : 'a tree) : int = match t with Leaf -> 0 | Node (l, _, r) -> size l + 1 + size r
+let n, {name} = size (Node (Leaf, "x", Leaf)), {name = "Ada"}
+let greet = function 0 | 1 -> {name} | _ -> {name; n}`);
+  assert.deepEqual((await it.types()).slice(2), ["n : int", "name : string", "greet : int -> {n?: int, name: string}"]);
+  await it.page.getByRole("button", { name: "name", exact: true }).click();
+  await it.tab("Systems");
+  assert.equal((await it.inspected(".verdict"))[0], "accepted");
+});
+
 visit("an expression has its type on hover, and at the cursor", async (it) => {
   await it.enter('let face = "😀é"\nlet next count = (face, count + 1)');
   await it.pointAt("count");
