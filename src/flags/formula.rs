@@ -251,11 +251,10 @@ impl Formula {
         index.checked_sub(1).map_or(0, |previous| self.ends[previous])
     }
 
-    /// Renumbers the flags of the clauses from `first` on, by a function that keeps their order.
+    /// Renumbers the flags, by a function that keeps their order.
     #[cfg(feature = "systems")]
-    pub(crate) fn renumber_from(&mut self, first: usize, renumber: impl Fn(Flag) -> Flag) {
-        let start = self.start(first);
-        for literal in &mut self.literals[start..] {
+    pub(crate) fn renumber(&mut self, renumber: impl Fn(Flag) -> Flag) {
+        for literal in &mut self.literals {
             literal.flag = renumber(literal.flag);
         }
     }

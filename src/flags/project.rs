@@ -89,7 +89,7 @@ pub(crate) struct Projector {
 }
 
 impl Projector {
-    /// Eliminates the flags in `local` from the clauses from `from` on. No flag there is above those.
+    /// Eliminates the flags in `local` from the clauses from `from` on.
     pub(crate) fn project(
         &mut self,
         formula: &Formula,
@@ -99,13 +99,13 @@ impl Projector {
     ) -> Result<Formula, Limit> {
         meter.spend(formula.len() - from)?;
         if self.read(formula, from, local.clone()).is_none() {
-            return resolution::eliminate(formula.clauses_from(from), local.start, meter);
+            return resolution::eliminate(formula.clauses_from(from), local, meter);
         }
-        if self.search(local.start, formula.len() - from, meter)?.is_none() {
+        if self.search(local.clone(), formula.len() - from, meter)?.is_none() {
             let simpler = self.without_false_flags(formula, from, local.clone());
             self.read(&simpler, 0, local.clone());
-            if self.search(local.start, simpler.len(), meter)?.is_none() {
-                return resolution::eliminate(simpler.clauses(), local.start, meter);
+            if self.search(local.clone(), simpler.len(), meter)?.is_none() {
+                return resolution::eliminate(simpler.clauses(), local, meter);
             }
         }
         self.found.sort_unstable();
@@ -116,10 +116,11 @@ impl Projector {
     /// one side of a concatenation is a literal.
     fn without_false_flags(&mut self, formula: &Formula, from: usize, local: Range<usize>) -> Formula {
         let propagation = &mut self.propagation;
-        if propagation.start(formula, from, local.end).is_some() {
+        let flags = formula.clauses_from(from).flatten().map(|literal| literal.flag().index() + 1).max();
+        if propagation.start(formula, from, flags.unwrap_or(0)).is_some() {
             return Formula::contradiction();
         }
-        let kept = propagation.falsified().iter().filter(|(flag, _)| flag.index() < local.start);
+        let kept = propagation.falsified().iter().filter(|(flag, _)| !local.contains(&flag.index()));
         let mut simpler: Formula = kept.map(|&(flag, _)| [!flag]).collect();
         let is_false = |literal: &Literal| propagation.is_false(literal.flag());
         let open =
@@ -144,7 +145,7 @@ impl Projector {
                     return None;
                 }
             }
-            match premise.and_then(|flag| flag.index().checked_sub(local.start)) {
+            match premise.filter(|flag| local.contains(&flag.index())).map(|flag| flag.index() - local.start) {
                 Some(node) => {
                     let previous = std::mem::replace(&mut self.nodes[node].0, self.edges.len() as u32);
                     self.edges.push((target, previous));
@@ -156,7 +157,7 @@ impl Projector {
     }
 
     /// Fills `found`, unless a search meets a disjunction or they take too long.
-    fn search(&mut self, first_local: usize, clauses: usize, meter: &mut Meter) -> Result<Option<()>, Limit> {
+    fn search(&mut self, local: Range<usize>, clauses: usize, meter: &mut Meter) -> Result<Option<()>, Limit> {
         let Self { nodes, edges, starts, pending, reached, required, found, .. } = self;
         starts.sort_unstable_by_key(|start| start.0);
         required.clear();
@@ -174,9 +175,9 @@ impl Projector {
                 match target {
                     Target::False => is_false = true,
                     Target::Disjunction => return Ok(None),
-                    Target::Flag(flag) if flag.index() < first_local => reached.push(flag),
+                    Target::Flag(flag) if !local.contains(&flag.index()) => reached.push(flag),
                     Target::Flag(flag) => {
-                        let (latest, visitor) = &mut nodes[flag.index() - first_local];
+                        let (latest, visitor) = &mut nodes[flag.index() - local.start];
                         let mut entry = if std::mem::replace(visitor, search) == search { END } else { *latest };
                         while let Some(&(target, previous)) = edges.get(entry as usize) {
                             pending.push(target);

@@ -4,15 +4,16 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::formula::Numbering;
 use super::{Flag, Formula, Literal};
 use crate::limits::{Limit, Meter};
 
-/// Eliminates the flags numbered `first_local` or more. The clauses come out sorted.
+/// Eliminates the flags in `local`. The clauses come out sorted.
 pub(super) fn eliminate<'f>(
     clauses: impl Iterator<Item = &'f [Literal]>,
-    first_local: usize,
+    local: Range<usize>,
     meter: &mut Meter,
 ) -> Result<Formula, Limit> {
     let mut numbering = Numbering::default();
@@ -25,7 +26,7 @@ pub(super) fn eliminate<'f>(
         clauses: Formula::new(),
         is_live: Vec::new(),
         lists: vec![Lists::default(); 2 * numbering.len()],
-        goes: flags().map(|flag| numbering.original(flag.into()).flag().index() >= first_local).collect(),
+        goes: flags().map(|flag| local.contains(&numbering.original(flag.into()).flag().index())).collect(),
         touched: Vec::new(),
         is_false: false,
     };

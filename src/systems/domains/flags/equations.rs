@@ -14,6 +14,7 @@ use super::ground::Ground;
 use super::path::{Path, Paths};
 use super::replay::{Clauses, Item, Opened, Replay};
 use crate::flags::{Flag, Formula, Literal};
+use crate::index::Id;
 use crate::lang::Span;
 use crate::limits::{Limit, Meter};
 use crate::systems::domain::{Checked, Definition, Guard, Place};
@@ -73,9 +74,15 @@ pub(super) fn exclusions<Variable: PartialEq>(
     variable: impl Fn(usize) -> Option<Variable>,
     meter: &mut Meter,
 ) -> Result<Vec<[usize; 2]>, Limit> {
-    let plain = formula.clauses().enumerate().filter(|(_, clause)| !clause.iter().any(|each| each.is_negated()));
-    let mut asked: Vec<_> = plain.filter_map(|(index, clause)| Some((equation_of(clause, first)?, index))).collect();
-    asked.retain(|&(equation, _)| variable(equation).is_some());
+    let mut asked = Vec::new();
+    for (index, clause) in formula.clauses().enumerate() {
+        if let Some(equation) = equation_of(clause, first)
+            && !clause.iter().any(|each| each.is_negated())
+            && variable(equation).is_some()
+        {
+            asked.push((equation, index));
+        }
+    }
     asked.sort_unstable();
     let mut pairs = Vec::new();
     for group in asked.chunk_by(|left, right| variable(left.0) == variable(right.0)) {
@@ -181,28 +188,22 @@ impl Replay {
         flag
     }
 
-    /// Numbers the distinct equations of a definition right after the flags of its type, so that projection keeps them.
-    pub(super) fn number_equations(&mut self, opened: Opened, meter: &mut Meter) -> Result<Vec<Equation>, Limit> {
-        let mut asked = self.equations.split_off(opened.equations);
-        if asked.is_empty() {
-            return Ok(Vec::new());
-        }
-        asked.sort_by_key(|(_, equation)| equation.sides());
-        let repeats = || asked.chunk_by(|left, right| left.1.sides() == right.1.sides());
-        let distinct: Vec<_> = repeats().map(|same| same[0].1).collect();
-
-        let first = opened.first_local;
-        let count = distinct.len() as u32;
-        let shift = |flag: Flag| if flag.number() < first { flag } else { Flag::new(flag.number() + count) };
-        meter.spend(self.clauses.formula.len() - opened.clauses)?;
-        self.clauses.formula.renumber_from(opened.clauses, shift);
-        self.flags += count;
-        for (number, same) in (first..).zip(repeats()) {
+    /// Gives each distinct equation of a definition a flag, after all its others.
+    pub(super) fn number_equations(&mut self, opened: Opened) -> Vec<Equation> {
+        let asked = &mut self.equations[opened.equations..];
+        asked.sort_by_cached_key(|(_, equation)| {
+            (equation.variable.index() as u64) << 32 | equation.ground.index() as u64
+        });
+        let mut distinct = Vec::with_capacity(asked.len());
+        for same in asked.chunk_by(|left, right| left.1.sides() == right.1.sides()) {
+            distinct.push(same[0].1);
             for &(condition, _) in same {
-                self.clauses.add([!shift(condition), Flag::new(number).into()], Reason::NONE);
+                self.clauses.add([!condition, Flag::new(self.flags).into()], Reason::NONE);
             }
+            self.flags += 1;
         }
-        Ok(distinct)
+        self.equations.truncate(opened.equations);
+        distinct
     }
 
     /// Solves the equations on the variables of a definition of type `ty`, and drops those that its type does not show.
@@ -215,7 +216,14 @@ impl Replay {
         item: &mut Item<'_>,
     ) -> Checked<Vec<Kept>> {
         let is_local: Vec<_> = equations.iter().map(|each| item.types.depth(each.variable) > item.depth).collect();
-        let variable = |position: usize| is_local[position].then_some(equations[position].variable);
+        // An equation can be excluded only by another on the same variable, and that is its neighbour.
+        let variable = |position: usize| {
+            let variable = equations[position].variable;
+            let neighbours = [position.wrapping_sub(1), position + 1];
+            let is_shared =
+                neighbours.iter().any(|&other| equations.get(other).is_some_and(|it| it.variable == variable));
+            (is_shared && is_local[position]).then_some(variable)
+        };
         let pairs = exclusions(&clauses.formula, first, variable, &mut item.types.meter)?;
         if !pairs.is_empty() {
             self.resolve(clauses, &pairs, (equations, first), item)?;

@@ -61,6 +61,10 @@ impl Grounds {
         types: &mut Types,
         mut each: impl FnMut(Ty, Ground),
     ) -> Result<bool, Limit> {
+        if types.shape(ty) == Shape::Variable {
+            each(types.find(ty), ground);
+            return types.meter.spend(1).map(|()| true);
+        }
         let mut pending = Vec::new();
         let mut seen = FxHashSet::default();
         let mut next = Some((ty, ground));
@@ -109,8 +113,9 @@ impl Grounds {
     /// A ground type as it is written.
     pub(super) fn pieces(&self, ground: Ground, meter: &mut Meter) -> Result<Vec<Piece>, Limit> {
         let mut pieces = Vec::new();
-        let mut pending = vec![ground];
-        while let Some(ground) = pending.pop() {
+        let mut pending = Vec::new();
+        let mut root = Some(ground);
+        while let Some(ground) = root.take().or_else(|| pending.pop()) {
             meter.spend(STEPS_PER_PIECE)?;
             pieces.push(match self.nodes[ground.index()] {
                 Node::Atom(atom) => Piece::Atom(atom),

@@ -10,7 +10,7 @@ use crate::systems::unifier::{Entry, Shape, Ty, Types};
 #[derive(Clone, Debug, Default)]
 pub(super) struct Path(Vec<Selector>);
 
-/// The node one step below one of this shape, whose entries, if it is a record, are all in `entries`.
+/// The node one step below one of this shape, among `entries` if it is a record.
 fn below(shape: Shape, entries: &[Entry], step: Selector) -> Option<Ty> {
     match (shape, step) {
         (Shape::Unary(_, node) | Shape::Binary(_, node, _), Selector::First) => Some(node),
@@ -27,8 +27,13 @@ impl Path {
     pub(super) fn follow(&self, root: Ty, types: &mut Types) -> Result<Ty, Limit> {
         types.meter.spend(self.0.len())?;
         self.0.iter().try_fold(root, |node, &step| {
-            let (entries, _) = types.row(node)?;
-            Ok(below(types.shape(node), types.entries(entries), step).expect("an instance has every path of its type"))
+            let shape = types.shape(node);
+            let first = if let Shape::Record(entries, _) = shape { types.entries(entries) } else { &[] };
+            if let Some(child) = below(shape, first, step) {
+                return Ok(child);
+            }
+            let (all, _) = types.row(node)?;
+            Ok(below(shape, types.entries(all), step).expect("an instance has every path of its type"))
         })
     }
 
@@ -63,6 +68,7 @@ impl Paths {
                 }
                 Shape::Record(..) => {
                     let (entries, _) = types.row(node)?;
+                    parents.reserve(entries.len());
                     pending.extend(types.entries(entries).iter().map(|&(label, ty)| child(ty, Selector::Field(label))));
                 }
             }

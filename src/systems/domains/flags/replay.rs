@@ -94,8 +94,8 @@ pub(super) struct Item<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Opened {
     site: Site,
-    pub(super) first_local: u32,
-    pub(super) clauses: usize,
+    first_local: u32,
+    clauses: usize,
     pub(super) equations: usize,
 }
 
@@ -218,9 +218,9 @@ impl Replay {
     /// Projects the clauses of a definition onto its scheme. Returns whether that has changed.
     fn close(&mut self, definition: Definition, ty: Ty, opened: Opened, item: &mut Item<'_>) -> Checked<bool> {
         let meter = &mut item.types.meter;
-        let equations = self.number_equations(opened, meter)?;
-        let local = opened.first_local as usize + equations.len()..self.flags as usize;
-        let formula = self.backend.project(&self.clauses.formula, opened.clauses, local, meter)?;
+        let local = opened.first_local as usize..self.flags as usize;
+        let equations = self.number_equations(opened);
+        let formula = self.backend.project(&self.clauses.formula, opened.clauses, local.clone(), meter)?;
         let reasons =
             self.reasons.of_projection(&formula, &self.clauses, opened.clauses, self.flags, item.labels, meter)?;
         self.clauses.truncate(opened.clauses);
@@ -229,6 +229,9 @@ impl Replay {
         let mut projected = Clauses { formula, reasons };
         let mut kept = Vec::new();
         if !equations.is_empty() {
+            // In a scheme the flags of the equations come right after those of the type.
+            let gap = |flag: Flag| if flag.index() < local.end { 0 } else { local.len() as u32 };
+            projected.formula.renumber(|flag| Flag::new(flag.number() - gap(flag)));
             kept = self.project_equations(&mut projected, (&equations, opened.first_local), ty, item)?;
         }
         if item.depth == 0 {
