@@ -188,31 +188,38 @@ impl Replay {
         flag
     }
 
-    /// Gives each distinct equation of a definition a flag, after all its others.
-    pub(super) fn number_equations(&mut self, opened: Opened) -> Vec<Equation> {
+    /// Gives a flag, after all the others, to each distinct equation of a definition whose type has these paths.
+    ///
+    /// The only equation on a local variable that the type does not show can always hold, so it is left out.
+    pub(super) fn number_equations(&mut self, opened: Opened, paths: &Paths, item: &mut Item<'_>) -> Vec<Equation> {
         let asked = &mut self.equations[opened.equations..];
-        asked.sort_by_cached_key(|(_, equation)| {
-            (equation.variable.index() as u64) << 32 | equation.ground.index() as u64
-        });
+        asked.sort_by_cached_key(|(_, it)| (it.variable.index() as u64) << 32 | it.ground.index() as u64);
         let mut distinct = Vec::with_capacity(asked.len());
-        for same in asked.chunk_by(|left, right| left.1.sides() == right.1.sides()) {
-            distinct.push(same[0].1);
-            for &(condition, _) in same {
-                self.clauses.add([!condition, Flag::new(self.flags).into()], Reason::NONE);
+        for on_variable in asked.chunk_by(|left, right| left.1.variable == right.1.variable) {
+            let Equation { variable, ground, .. } = on_variable[0].1;
+            let is_alone = on_variable.iter().all(|(_, other)| other.ground == ground);
+            if is_alone && !paths.reach(variable) && item.types.depth(variable) > item.depth {
+                continue;
             }
-            self.flags += 1;
+            for same in on_variable.chunk_by(|left, right| left.1.ground == right.1.ground) {
+                distinct.push(same[0].1);
+                for &(condition, _) in same {
+                    self.clauses.add([!condition, Flag::new(self.flags).into()], Reason::NONE);
+                }
+                self.flags += 1;
+            }
         }
         self.equations.truncate(opened.equations);
         distinct
     }
 
-    /// Solves the equations on the variables of a definition of type `ty`, and drops those that its type does not show.
+    /// Solves the equations on the variables of a definition, and drops those that its type does not show.
     /// Their flags start at `first` in its projected clauses.
     pub(super) fn project_equations(
         &mut self,
         clauses: &mut Clauses,
         (equations, first): (&[Equation], u32),
-        ty: Ty,
+        paths: &Paths,
         item: &mut Item<'_>,
     ) -> Checked<Vec<Kept>> {
         let is_local: Vec<_> = equations.iter().map(|each| item.types.depth(each.variable) > item.depth).collect();
@@ -233,7 +240,6 @@ impl Replay {
         for position in clauses.formula.clauses().filter_map(|clause| equation_of(clause, first)) {
             is_used[position] = true;
         }
-        let paths = Paths::new(ty, item.types)?;
         let mut kept = Vec::with_capacity(equations.len());
         let mut flags = vec![None; equations.len()];
         for (position, &equation) in equations.iter().enumerate().filter(|&(position, _)| is_used[position]) {

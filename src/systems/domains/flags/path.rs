@@ -48,6 +48,7 @@ impl Path {
 }
 
 /// One path to each node of a type, other than the tails of its records.
+#[derive(Default)]
 pub(super) struct Paths(FxHashMap<Ty, Option<(Ty, Selector)>>);
 
 impl Paths {
@@ -74,6 +75,11 @@ impl Paths {
             }
         }
         Ok(Self(parents))
+    }
+
+    /// Whether the type has this representative.
+    pub(super) fn reach(&self, node: Ty) -> bool {
+        self.0.contains_key(&node)
     }
 
     /// The path to a representative, if the type has it.

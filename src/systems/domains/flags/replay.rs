@@ -10,6 +10,7 @@ use super::equations::{Condition, Equation};
 use super::explain::{Cause, Reason, Reasons};
 use super::ground::Grounds;
 use super::layout::{Layout, Layouts, Site};
+use super::path::Paths;
 use super::scheme::{Expansion, FlagScheme};
 use crate::flags::{Flag, Formula, Literal};
 use crate::index::{Arena, Id};
@@ -217,9 +218,11 @@ impl Replay {
 
     /// Projects the clauses of a definition onto its scheme. Returns whether that has changed.
     fn close(&mut self, definition: Definition, ty: Ty, opened: Opened, item: &mut Item<'_>) -> Checked<bool> {
-        let meter = &mut item.types.meter;
         let local = opened.first_local as usize..self.flags as usize;
-        let equations = self.number_equations(opened);
+        let has_equations = self.equations.len() > opened.equations;
+        let paths = if has_equations { Paths::new(ty, item.types)? } else { Paths::default() };
+        let equations = self.number_equations(opened, &paths, item);
+        let meter = &mut item.types.meter;
         let formula = self.backend.project(&self.clauses.formula, opened.clauses, local.clone(), meter)?;
         let reasons =
             self.reasons.of_projection(&formula, &self.clauses, opened.clauses, self.flags, item.labels, meter)?;
@@ -232,7 +235,7 @@ impl Replay {
             // In a scheme the flags of the equations come right after those of the type.
             let gap = |flag: Flag| if flag.index() < local.end { 0 } else { local.len() as u32 };
             projected.formula.renumber(|flag| Flag::new(flag.number() - gap(flag)));
-            kept = self.project_equations(&mut projected, (&equations, opened.first_local), ty, item)?;
+            kept = self.project_equations(&mut projected, (&equations, opened.first_local), &paths, item)?;
         }
         if item.depth == 0 {
             for reason in &mut projected.reasons {
