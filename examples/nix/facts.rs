@@ -68,7 +68,7 @@ impl Program {
             Kind::Binary(operator @ (And | Or | Implication), left, right) => {
                 let left = self.facts(left, holds != (operator == Implication), fuel);
                 let right = self.facts(right, holds, fuel);
-                if holds == (operator == And) { [left, right].concat() } else { either(left, &right) }
+                if holds == (operator == And) { left.into_iter().chain(right).collect() } else { either(left, &right) }
             }
             Kind::Binary(operator @ (Equal | NotEqual), left, right) => {
                 [(left, right), (right, left)].map(|(a, b)| self.compared(a, b, holds == (operator == Equal))).concat()

@@ -34,7 +34,7 @@ impl<'p> Checker<'p> {
     /// Types groups of global definitions. One that reaches a limit stays unknown.
     pub fn run(program: &'p Program, signature: &Signature, groups: &[Group]) -> Self {
         let (schemes, faults, variables, facts, after_test, rules) = Default::default();
-        let mut solver = Solver::new(signature);
+        let mut solver = Solver::with_limits(signature, subrow::Limits::new().with_work(100_000_000, 1000));
         solver.set_tolerant(true);
         solver.set_cutoff(Some(CUTOFF));
         let mut checker = Self { program, solver, schemes, faults, variables, facts, after_test, rules };
