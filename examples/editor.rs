@@ -1,124 +1,194 @@
-//! The loop of an editor: after each edit it checks one definition against stored schemes, and answers a hover.
+//! An editor's back end on `salsa`: errors, hovers and completion, with only the work that an edit calls for.
 //!
-//! The rest of the program is never checked again. Its schemes come from JSON, with their origins, so an error can
-//! still point into a file that is not open.
+//! Other definitions depend on a definition through [`scheme`] alone. Schemes are compared by their normal forms, so
+//! after an edit that leaves one equal, `salsa` checks nothing downstream.
+//!
+//! Tokens have spaces between them: `fun x => e`, `let x = e in e`, `{ a = e b = e }`, `e ( e )`, `e . a`, `1`, `x`.
 
-use std::collections::BTreeMap;
-use std::error::Error as StdError;
+#![allow(unexpected_cfgs, reason = "the macros of `inventory` name a target that some compilers do not know")]
 
-use subrow::{Error, Polarity, Scheme, Signature, Solver, Style, Ty};
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
 
-/// The origin of a type. An editor would use a file and a range; here it is the text of the expression.
-type Place = String;
-type Interface = BTreeMap<String, Scheme<Place>>;
+use salsa::{Database, Setter};
+use subrow::{Error, Mark, Polarity, Scheme, Shape, Signature, Solver, Style, Ty};
 
-enum Expr {
-    Var(&'static str),
-    Fun(&'static str, Box<Expr>),
-    Call(&'static str, Box<Expr>),
+#[salsa::input]
+struct Definition {
+    name: String,
+    text: String,
+    /// The definitions that it may use.
+    imports: Vec<Definition>,
 }
 
-impl Expr {
-    fn place(&self) -> Place {
-        match self {
-            Self::Var(name) => name.to_string(),
-            Self::Fun(name, body) => format!("fun {name} -> {}", body.place()),
-            Self::Call(name, argument) => format!("{name}({})", argument.place()),
-        }
-    }
-}
+/// An offset in the text of the definition that is being checked.
+type Place = usize;
+/// The scheme of each name, or else its one type.
+type Names<'a> = BTreeMap<&'a str, Result<Scheme<Place>, Ty>>;
 
-/// One check of one definition. A solver is cheap to make, so each check has its own.
+/// Parses and types one definition, in one pass. It is tolerant, since a text that is being edited is seldom right.
 struct Check<'a> {
     solver: Solver<Place>,
-    interface: &'a Interface,
-    types: BTreeMap<Place, Ty>,
+    tokens: VecDeque<(Place, &'a str)>,
+    end: Place,
+    marks: Vec<(Range<Place>, Mark)>,
+    /// The fields that may follow each dot.
+    completions: BTreeMap<Place, Vec<String>>,
 }
 
 impl<'a> Check<'a> {
-    fn new(interface: &'a Interface) -> Self {
-        Self { solver: Solver::new(&Signature::standard()), interface, types: BTreeMap::new() }
+    fn take(&mut self) -> &'a str {
+        let (start, token) = self.tokens.pop_front().unwrap_or((self.end, ""));
+        self.end = start + token.len();
+        token
     }
 
-    fn infer(&mut self, expr: &Expr, locals: &[(&str, Ty)]) -> Result<Ty, Error<Place>> {
-        let ty = match expr {
-            Expr::Var(name) => match locals.iter().rfind(|(local, _)| local == name) {
-                Some(&(_, ty)) => ty,
-                None => self.solver.instantiate(&self.interface[*name], expr.place())?,
+    fn eat(&mut self, token: &str) -> bool {
+        self.tokens.front().is_some_and(|next| next.1 == token) && self.take() == token
+    }
+
+    fn expression(&mut self, names: &Names<'a>) -> Result<Ty, Error<Place>> {
+        let with = |name, meaning| names.clone().into_iter().chain([(name, meaning)]).collect();
+        let at = self.tokens.front().map_or(self.end, |next| next.0);
+        let mut ty = match self.take() {
+            "fun" => {
+                let ([name, _], parameter) = ([self.take(), self.take()], self.solver.variable());
+                let result = self.expression(&with(name, Err(parameter)))?;
+                self.solver.term_at("->", &[parameter, result], at)?
+            }
+            "let" => {
+                let [name, _] = [self.take(), self.take()];
+                self.solver.enter_scope();
+                let value = self.expression(names)?;
+                let scheme = self.solver.generalize(value)?;
+                self.eat("in");
+                self.expression(&with(name, Ok(scheme)))?
+            }
+            "{" => {
+                let mut fields = BTreeMap::new();
+                while !self.eat("}") && !self.tokens.is_empty() {
+                    let ([label, _], value) = ([self.take(), self.take()], self.expression(names)?);
+                    fields.insert(label, self.solver.term(("R", "Pre"), &[value])?);
+                }
+                self.record(fields, "Abs", at)?
+            }
+            name => match names.get(name) {
+                Some(Ok(scheme)) => self.solver.instantiate(scheme, at)?,
+                Some(&Err(parameter)) => parameter,
+                None if name.parse::<u64>().is_ok() => self.solver.term_at("int", &[], at)?,
+                None => self.solver.unknown(),
             },
-            Expr::Fun(name, body) => {
-                let parameter = self.solver.variable();
-                let result = self.infer(body, &[locals, &[(name, parameter)]].concat())?;
-                self.solver.term_at("->", &[parameter, result], expr.place())?
-            }
-            Expr::Call(name, argument) => {
-                let (function, argument) = (self.infer(&Expr::Var(name), locals)?, self.infer(argument, locals)?);
-                let result = self.solver.variable();
-                let call = self.solver.term("->", &[argument, result])?;
-                self.solver.subtype(function, call, expr.place())?;
-                result
-            }
         };
-        self.types.insert(expr.place(), ty);
-        Ok(ty)
+        loop {
+            self.marks.push((at..self.end, self.solver.mark(ty)?));
+            let result = self.solver.variable();
+            let demand = if self.eat("(") {
+                let argument = self.expression(names)?;
+                self.eat(")");
+                self.solver.term("->", &[argument, result])?
+            } else if self.eat(".") {
+                let known = self.solver.peek(ty, Polarity::Positive)?.tree(Style::Algebraic);
+                let fields = known.root().fields().into_iter();
+                let present = fields.filter(|it| matches!(it.1.shape(), Shape::Apply(head, _) if head.name() == "Pre"));
+                self.completions.insert(self.end, present.map(|it| format!("{}: {}", it.0, it.1)).collect());
+                let field = (self.take(), self.solver.term(("R", "Pre"), &[result])?);
+                self.record([field].into(), "Any", self.end - field.0.len())?
+            } else {
+                return Ok(ty);
+            };
+            self.solver.subtype(std::mem::replace(&mut ty, result), demand, at)?;
+        }
     }
 
-    fn scheme(mut self, definition: &Expr) -> Result<Scheme<Place>, Error<Place>> {
-        let ty = self.infer(definition, &[])?;
-        self.solver.generalize(ty)
-    }
-
-    /// The type of `definition`, and within it that of the expression at `cursor`.
-    fn hover(mut self, definition: &Expr, cursor: &str) -> Result<String, Error<Place>> {
-        let ty = self.infer(definition, &[])?;
-        let (scheme, inner) =
-            self.solver.generalize_with(ty, &[(self.types[cursor], Polarity::Positive)], Style::default())?;
-        Ok(format!("{scheme}, with {cursor} : {}", inner[0]))
+    fn record(&mut self, fields: BTreeMap<&str, Ty>, others: &str, at: Place) -> Result<Ty, Error<Place>> {
+        let tail = self.solver.term(("R", others), &[])?;
+        let row = self.solver.row(fields, tail)?;
+        self.solver.term_at("{}", &[row], at)
     }
 }
 
-/// What an earlier run of the compiler leaves on disk.
-fn compile_library() -> Result<String, Box<dyn StdError>> {
+#[derive(PartialEq)]
+struct Checked {
+    scheme: Scheme<Place>,
+    errors: Vec<(Option<Place>, String)>,
+    /// Each comes before those around it.
+    hovers: Vec<(Range<Place>, String)>,
+    completions: BTreeMap<Place, Vec<String>>,
+}
+
+#[salsa::tracked(returns(ref))]
+fn check(db: &dyn Database, definition: Definition) -> Result<Checked, Error<Place>> {
+    let text = definition.text(db);
+    let tokens = text.split_whitespace().map(|token| (token.as_ptr().addr() - text.as_ptr().addr(), token)).collect();
+    let imports = definition.imports(db).iter().filter_map(|&it| Some((&it.name(db)[..], Ok(scheme(db, it)?))));
     let solver = Solver::new(&Signature::standard());
-    let mut interface = Interface::new();
-    for (name, text) in [("succ", "int -> int"), ("wrap", "'a -> 'a list"), ("age", "{age: Pre 'a; Any} -> 'a")] {
-        interface.insert(name.into(), solver.parse(text)?);
+    let mut check = Check { solver, tokens, end: 0, marks: Vec::new(), completions: BTreeMap::new() };
+    check.solver.set_tolerant(true);
+    let ty = check.expression(&imports.collect())?;
+    let Check { mut solver, marks, completions, .. } = check;
+    let scheme = solver.generalize(ty)?;
+    let errors = solver.take_clashes().iter().map(|it| (it.upper().origin().copied(), it.to_string())).collect();
+    let mut types = solver.take_marks(Style::Plain)?;
+    let mut hovers = Vec::new();
+    for (range, mark) in marks {
+        hovers.extend(types.hover(mark)?.map(|ty| (range, ty.to_string())));
     }
-    let next_age = Expr::Fun("p", Expr::Call("succ", Expr::Call("age", Expr::Var("p").into()).into()).into());
-    interface.insert("next_age".into(), Check::new(&interface).scheme(&next_age)?);
-    Ok(serde_json::to_string(&interface)?)
+    Ok(Checked { scheme, errors, hovers, completions })
 }
 
-fn report() -> Result<Vec<String>, Box<dyn StdError>> {
-    let interface: Interface = serde_json::from_str(&compile_library()?)?;
-    let edits = [("wrap", "age", "age(x)"), ("wrap", "next_age", "wrap"), ("next_age", "wrap", "x")];
-    let mut lines = Vec::new();
-    for (outer, inner, cursor) in edits {
-        let definition = Expr::Fun("x", Expr::Call(outer, Expr::Call(inner, Expr::Var("x").into()).into()).into());
-        lines.push(match Check::new(&interface).hover(&definition, cursor) {
-            Ok(answer) => answer,
-            Err(Error::Clash(clash)) => {
-                let [value, demand] = [clash.lower(), clash.upper()].map(|side| side.origin().map_or("?", |o| o));
-                format!("{clash}: the value is from `{value}`, and the demand from `{demand}`")
-            }
-            Err(other) => return Err(other.into()),
-        });
-    }
-    Ok(lines)
+/// Equality ignores origins, so those of an equal scheme could be out of date. Each use is the origin in their place.
+#[salsa::tracked(returns(clone))]
+fn scheme(db: &dyn Database, definition: Definition) -> Option<Scheme<Place>> {
+    check(db, definition).as_ref().ok().map(|checked| checked.scheme.without_origins())
 }
 
-fn main() -> Result<(), Box<dyn StdError>> {
-    println!("{}", report()?.join("\n"));
-    Ok(())
+fn hover(db: &dyn Database, definition: Definition, cursor: Place) -> Option<&str> {
+    check(db, definition).as_ref().ok()?.hovers.iter().find(|it| it.0.contains(&cursor)).map(|it| &it.1[..])
+}
+
+#[salsa::db]
+#[derive(Clone)]
+struct Editor {
+    storage: salsa::Storage<Self>,
+}
+
+#[salsa::db]
+impl Database for Editor {}
+
+/// Edits `point` twice, and tells each time what is known of `main`, and how many queries ran to find it out.
+fn session() -> Vec<String> {
+    let runs = Arc::new(Mutex::new(0));
+    let counter = Arc::clone(&runs);
+    let count = move |event: salsa::Event| {
+        *counter.lock().unwrap() += usize::from(matches!(event.kind, salsa::EventKind::WillExecute { .. }));
+    };
+    let mut db = Editor { storage: salsa::Storage::new(Some(Box::new(count))) };
+    let text = "let p = point ( 1 ) in fun u => let q = p . y in q";
+    let point = Definition::new(&db, "point".into(), String::new(), Vec::new());
+    let main = Definition::new(&db, "main".into(), text.into(), vec![point]);
+    let edits = ["fun n => { x = n y = 0 }", "fun m => let k = 2 in { y = k x = m }", "fun n => { x = { z = n } }"];
+    let answer = |edit: &str| {
+        point.set_text(&mut db).to(edit.into());
+        let Ok(checked) = check(&db, main) else { return "over the limit".into() };
+        let shown = hover(&db, main, text.len() - 1).unwrap_or("nothing");
+        let fields = checked.completions.values().flatten().cloned().collect::<Vec<_>>().join(", ");
+        let runs = std::mem::take(&mut *runs.lock().unwrap());
+        format!("q : {shown}; after the dot: {fields}; {} errors; {runs} queries", checked.errors.len())
+    };
+    edits.map(answer).into()
+}
+
+fn main() {
+    println!("{}", session().join("\n"));
 }
 
 #[test]
-fn edits_are_checked_against_reloaded_schemes() {
+fn an_edit_that_leaves_a_scheme_equal_checks_nothing_downstream() {
     let expected = [
-        "{age: Pre 'a; Any} -> 'a list, with age(x) : 'a",
-        "{age: Pre int; Any} -> int list, with wrap : 'a -> 'a list where int <= 'a",
-        "`'a list` is not a subtype of `{age: int, ..}`, in the result of `->`: expected `'a -> {age: int, ..}`, \
-         found `'a -> 'a list`: the value is from `wrap`, and the demand from `age`",
+        "q : int; after the dot: x: Pre int, y: Pre int; 0 errors; 3 queries",
+        "q : int; after the dot: x: Pre int, y: Pre int; 0 errors; 2 queries",
+        "q : ?; after the dot: x: Pre {z: Pre int}; 1 errors; 3 queries",
     ];
-    assert_eq!(report().unwrap(), expected);
+    assert_eq!(session(), expected);
 }

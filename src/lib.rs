@@ -37,6 +37,7 @@
 //! | type a dynamic language | [`Signature::with_tag`], [`Solver::narrow`], [`Solver::set_cutoff`] |
 //! | check an annotation | [`Solver::read_type`], [`Solver::rigid`] |
 //! | ask for a type during inference, or for hovers and a solution after it | [`Solver::peek`], [`Solver::mark`] |
+//! | carry constraints of your own, such as type classes | [`Solver::require`] |
 //! | print, walk, compare or store a scheme | [`Scheme`], [`Tree`], [`Style`] |
 //! | run one pass at a time | [`Closed`] |
 //! | bound or cancel the work | [`Limits`] |
@@ -93,8 +94,8 @@ pub use signature::{
 };
 pub use solution::{Mark, Marks};
 pub use solver::{
-    Canonical, Clash, Closed, Collected, ComparedTypes, Error, Minimal, Misuse, Presence, Quantifier, Side, Snapshot,
-    Solver, Step, Test, Trigger, Widening, WrittenType,
+    Canonical, Clash, Closed, Collected, ComparedTypes, Error, Minimal, Misuse, Predicate, Presence, Quantifier, Side,
+    Snapshot, Solver, Step, Test, Trigger, Widening, WrittenType,
 };
 #[cfg(feature = "serde")]
 pub use store::{Bundle, LoadError, StoredBundle, StoredError, StoredScheme};
@@ -115,6 +116,10 @@ mod unions {}
 #[cfg(doctest)]
 #[doc = include_str!("../docs/recipes.md")]
 mod recipes {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/editors.md")]
+mod editors {}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -6,6 +6,7 @@
 
 mod declarations;
 mod flags;
+mod hovers;
 mod measure;
 mod nix;
 mod workloads;
@@ -219,5 +220,6 @@ fn main() -> io::Result<()> {
         println!();
     }
     nix::print(&words)?;
+    hovers::print(&words)?;
     declarations::print(&words)
 }

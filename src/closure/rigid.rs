@@ -121,12 +121,9 @@ impl Engine {
         self.rigids[self.rigid_id(node)?].field_of.map(|(row, label)| (self.rigids[row].node, label))
     }
 
-    /// Each rigid variable, polarity and bound among the assumptions from `start` on.
-    pub(super) fn assumptions_since(&self, start: usize) -> Vec<(NodeId, Polarity, NodeId)> {
-        self.assumptions.values()[start..]
-            .iter()
-            .map(|it| (self.rigids[it.rigid].node, it.polarity, it.bound))
-            .collect()
+    /// Each rigid variable, polarity and bound among the assumptions in `range`.
+    pub(super) fn assumptions_in(&self, range: std::ops::Range<usize>) -> Vec<(NodeId, Polarity, NodeId)> {
+        self.assumptions.values()[range].iter().map(|it| (self.rigids[it.rigid].node, it.polarity, it.bound)).collect()
     }
 
     /// The [assumed bounds](Self::assumed_bounds) of `node`, and if it is a field, those of its row at its label.

@@ -21,6 +21,16 @@ pub(crate) struct Mark {
 }
 
 impl Mark {
+    /// A number that grows with each node and constraint.
+    pub(crate) fn progress(&self) -> usize {
+        self.nodes + self.guards + self.assumptions + self.done.edges + self.done.row_constraints
+    }
+
+    /// Whether something was added between this mark and `later`. One must have led to the other.
+    pub(crate) fn is_before(&self, later: &Self) -> bool {
+        self.progress() < later.progress()
+    }
+
     /// The first node made after the mark.
     pub(crate) fn first_node(&self) -> NodeId {
         NodeId::new(self.nodes)

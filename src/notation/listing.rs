@@ -5,6 +5,7 @@ use super::writer::Writer;
 use crate::closure::{Engine, NodeId, NodeShape};
 use crate::index::{Arena, Id, Table};
 use crate::scheme::graph::{Across, EnclosingId, Graph, OriginId, Site, StateId};
+use crate::scheme::predicates::{PredicateHead, root_count, roots_of};
 use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Tree};
 use crate::signature::terms::{TermId, VarId};
@@ -27,8 +28,9 @@ pub(crate) struct Listing {
 pub(crate) fn with_one_root<O>(scheme: &SchemeData<O>) -> Listing {
     let (mut writer, origins) = list(scheme);
     writer.tree.presentation.ignores_templates = true;
-    let roots = writer.tree.roots.clone();
-    writer.tree.roots.split_off(1).into_iter().for_each(|(root, _)| writer.constrain(None, root, root));
+    let roots = writer.tree.own_roots().to_vec();
+    writer.tree.roots.drain(1..roots.len());
+    roots[1..].iter().for_each(|&(root, _)| writer.constrain(None, root, root));
     Listing { tree: writer.finish(), roots, sites: origins }
 }
 
@@ -58,6 +60,7 @@ fn list<O>(scheme: &SchemeData<O>) -> (Writer, Vec<(usize, OriginId)>) {
         states.constrain(state);
         next += 1;
     }
+    states.writer.set_predicates(&scheme.predicates);
     (states.writer, states.origins)
 }
 
@@ -142,7 +145,11 @@ impl States<'_> {
 }
 
 /// The edges and waiting conditionals of a region, with rows as they have been expanded; and each node's variable.
-pub(crate) fn of_engine(engine: &Engine, region: Region<'_>) -> (Tree, Vec<(NodeId, VarId)>) {
+pub(crate) fn of_engine(
+    engine: &Engine,
+    region: Region<'_>,
+    predicates: &[PredicateHead],
+) -> (Tree, Vec<(NodeId, VarId)>) {
     let is_local = |node: NodeId| node >= region.first;
     let edges = engine
         .all_ends()
@@ -164,10 +171,16 @@ pub(crate) fn of_engine(engine: &Engine, region: Region<'_>) -> (Tree, Vec<(Node
     let naming = |(node, &uses)| if uses > 1 && !is_small(node) { Naming::Pending } else { Naming::Repeated };
     let namings = uses.iter().map(naming).collect();
     let mut nodes = Nodes { writer: Writer::new(&engine.signature), engine, region, namings, names: Table::default() };
-    for &(root, polarity) in region.roots {
+    let (own, arguments) = region.roots.split_at(region.roots.len() - root_count(predicates));
+    for &(root, polarity) in own {
         let term = nodes.unfold(root, Sort::Plain);
         nodes.writer.tree.roots.push((term, polarity));
     }
+    for &(argument, _) in arguments.iter().step_by(2) {
+        let term = nodes.unfold(argument, Sort::Plain);
+        nodes.writer.tree.roots.extend(roots_of(term));
+    }
+    nodes.writer.set_predicates(predicates);
     let sort = |node: NodeId| engine.nodes[node].sort;
     for edge in edges {
         let own = sort(edge.lower).max(sort(edge.upper));

@@ -13,12 +13,15 @@ impl Tree {
     pub fn size(&self) -> usize {
         let terms = &self.terms;
         let mut times: Arena<TermId, usize> = terms.data.ids().map(|_| 0).collect();
+        let arguments = self.roots[self.own_roots().len()..].iter().step_by(2);
         let sides = self.constraints.iter().flat_map(super::polarities::sides);
-        for (term, _) in self.roots.iter().copied().chain(sides) {
+        for (term, _) in self.own_roots().iter().chain(arguments).copied().chain(sides) {
             times[term] += 1;
         }
         let guards = self.constraints.iter().filter_map(|constraint| constraint.guard);
-        let mut size = self.constraints.len() + guards.map(|(symbol, _)| self.size_of(symbol)).sum::<usize>();
+        let mut size = self.predicates.len()
+            + self.constraints.len()
+            + guards.map(|(symbol, _)| self.size_of(symbol)).sum::<usize>();
         let mut variables = FixedBitSet::with_capacity(terms.vars.len());
         for (term, &data) in terms.data.iter().rev() {
             let own = times[term];

@@ -3,6 +3,7 @@
 use super::kinds::Kinds;
 use super::plain::FieldRole;
 use crate::index::{Id, Run};
+use crate::scheme::predicates::{PredicateHead, roots_of};
 use crate::scheme::tree::ConstraintData;
 use crate::scheme::{Notation, Tree};
 use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
@@ -65,6 +66,21 @@ impl Writer {
 
     pub(super) fn constrain(&mut self, guard: Option<(SymbolId, TermId)>, lower: TermId, upper: TermId) {
         self.tree.constraints.push(ConstraintData { guard, lower, upper });
+    }
+
+    /// Makes the last roots the arguments of `predicates`. Where the two roots of one differ, it is a variable between them.
+    pub(super) fn set_predicates(&mut self, predicates: &[PredicateHead]) {
+        self.tree.predicates = predicates.to_vec();
+        for position in (self.tree.own_roots().len()..self.tree.roots.len()).step_by(2) {
+            let [upper, lower] = [position, position + 1].map(|position| self.tree.roots[position].0);
+            if upper != lower {
+                let var = self.variable(self.tree.terms.kind(&self.tree.signature, upper), Sort::Plain, false);
+                let [argument, above, below] = [(); 3].map(|()| self.mention(var, Sort::Plain));
+                self.tree.roots[position..position + 2].copy_from_slice(&roots_of(argument));
+                self.constrain(None, lower, above);
+                self.constrain(None, below, upper);
+            }
+        }
     }
 
     pub(super) fn finish(self) -> Tree {

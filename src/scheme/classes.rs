@@ -60,6 +60,7 @@ impl Tree {
         let polarities = polarities(self);
         let mut tree = Self::new(&self.signature);
         tree.terms.vars = self.terms.vars.clone();
+        tree.predicates.clone_from(&self.predicates);
         let mut images = Arena::<TermId, TermId>::default();
         let mut sources = Arena::default();
         let mut equations = Vec::new();

@@ -6,6 +6,7 @@ pub(crate) mod graph;
 mod lifting;
 mod place;
 pub(crate) mod polarities;
+pub(crate) mod predicates;
 pub(crate) mod simplified;
 pub(crate) mod tree;
 pub(crate) mod value;

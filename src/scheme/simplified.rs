@@ -4,6 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::graph::{EnclosingId, Graph, OriginId};
+use super::predicates::PredicateHead;
 use crate::index::{Arena, id};
 use crate::signature::{Label, Signature, Symbol, SymbolId};
 
@@ -62,6 +63,8 @@ pub(crate) struct SchemeData<O> {
     pub(crate) graph: Graph,
     /// Sorted.
     pub(crate) labels: Vec<Label>,
+    /// Their arguments are the last of the roots that belong to no enclosing variable, in both forms.
+    pub(crate) predicates: Vec<PredicateHead>,
     pub(crate) origins: Arena<OriginId, Provenance<O>>,
     pub(crate) enclosing: Arena<EnclosingId, Ty>,
     /// The one instance that serves all uses, if nothing can flow into the scheme but from enclosing variables.
@@ -99,6 +102,7 @@ impl<O> PartialEq for Scheme<O> {
         let mut variables = own.normal.graph.roots.iter().filter_map(|root| root.variable());
         Arc::ptr_eq(&self.0, &other.0)
             || own.normal == its.normal
+                && own.predicates == its.predicates
                 && own.signature == its.signature
                 && variables.all(|variable| own.enclosing[variable] == its.enclosing[variable])
     }
@@ -147,6 +151,7 @@ impl<O> Scheme<O> {
             normal: data.normal.clone(),
             graph,
             labels: data.labels.clone(),
+            predicates: data.predicates.clone(),
             origins,
             enclosing: data.enclosing.clone(),
             shared: data.shared,

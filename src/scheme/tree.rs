@@ -4,6 +4,7 @@
 
 use std::fmt;
 
+use super::predicates::PredicateHead;
 use super::{Polarity, Span};
 use crate::index::{Arena, Id};
 pub(crate) use crate::signature::terms::ConstraintData;
@@ -17,8 +18,9 @@ use crate::signature::{Kind, Label, Signature, Sort, Symbol};
 pub struct Tree {
     pub(crate) signature: Signature,
     pub(crate) terms: Terms,
-    /// At least one.
+    /// At least one, and then those of the predicates.
     pub(crate) roots: Vec<(TermId, Polarity)>,
+    pub(crate) predicates: Vec<PredicateHead>,
     pub(crate) constraints: Vec<ConstraintData>,
     /// Where each term stands in the text. Empty unless the tree was read.
     pub(crate) spans: Arena<TermId, Span>,
@@ -49,7 +51,7 @@ pub(crate) struct Presentation {
 impl Tree {
     /// All that equality and hashing look at, but for the signature.
     fn structure(&self) -> impl Eq + std::hash::Hash {
-        (&self.roots, &self.constraints, &self.terms, self.presentation)
+        (&self.roots, &self.predicates, &self.constraints, &self.terms, self.presentation)
     }
 }
 
@@ -135,6 +137,7 @@ impl Tree {
             signature: signature.clone(),
             terms: Terms::default(),
             roots: Vec::new(),
+            predicates: Vec::new(),
             constraints: Vec::new(),
             spans: Arena::default(),
             presentation: Presentation::default(),
@@ -157,10 +160,10 @@ impl Tree {
 
     /// Every root, in the order in which they were asked for.
     pub fn roots(&self) -> impl ExactSizeIterator<Item = (Term<'_>, Polarity)> {
-        self.roots.iter().map(|&(root, polarity)| (self.term(root), polarity))
+        self.own_roots().iter().map(|&(root, polarity)| (self.term(root), polarity))
     }
 
-    /// The constraints after `where`.
+    /// The constraints after `where`, but for the [predicates](Self::predicates).
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint<'_>> {
         self.constraints.iter().map(|constraint| Constraint {
             guard: constraint.guard.map(|(symbol, subject)| (self.signature.symbol_at(symbol), self.term(subject))),
@@ -193,6 +196,38 @@ impl<'t> Term<'t> {
                 Shape::Alias(&tree.signature.aliases()[alias].name, list(arguments), tree.term(expansion))
             }
         }
+    }
+
+    /// The fields that it lists, sorted by label, if it is a row or has one as an argument, as a record does. It looks
+    /// through names and aliases, and at each member of a join or a meet.
+    ///
+    /// ```
+    /// let tree = subrow::Signature::standard().parse("'r & {y: Abs; x: Pre int; Any} -> 'r")?;
+    /// let subrow::Shape::Apply(_, sides) = tree.root().shape() else { unreachable!() };
+    /// let fields: Vec<_> = sides[0].fields().iter().map(|(label, field)| format!("{label}: {field}")).collect();
+    /// assert_eq!(fields, ["x: Pre int", "y: Abs"]);
+    /// # Ok::<(), subrow::ParseError>(())
+    /// ```
+    pub fn fields(self) -> Vec<(&'t Label, Self)> {
+        let Tree { signature, terms, .. } = self.tree;
+        let mut fields = Vec::new();
+        let mut pending = vec![self.id];
+        while let Some(term) = pending.pop() {
+            match terms.data[term] {
+                TermData::Row(own, tail) => {
+                    fields.extend(own.of(&terms.fields).iter().map(|(label, field)| (label, self.tree.term(*field))));
+                    pending.push(tail);
+                }
+                TermData::Apply(symbol, arguments) => {
+                    let arguments = signature.slots(symbol).iter().zip(arguments.of(&terms.lists));
+                    pending.extend(arguments.rev().find(|(slot, _)| slot.sort == Sort::Row).map(|(_, row)| row));
+                }
+                TermData::Uniform(_) => {}
+                _ => pending.extend(terms.children(term)),
+            }
+        }
+        fields.sort_by_key(|field| field.0);
+        fields
     }
 
     /// The kind.

@@ -53,6 +53,8 @@ pub(super) struct Bounds {
     pub(super) sets: Sets,
     of_node: FxHashMap<(NodeId, Polarity), Search>,
     open: Vec<NodeId>,
+    /// Upper bounds that closure is not told of.
+    unchecked: FxHashMap<NodeId, NodeId>,
     /// The one node that stands for each symbol without arguments, and for the unknown type of each kind.
     constants: FxHashMap<(KindId, Option<SymbolId>), NodeId>,
     outlines: FxHashMap<(SetId, Polarity), Outline>,
@@ -67,6 +69,7 @@ impl Bounds {
             sets: Sets::default(),
             of_node: FxHashMap::default(),
             open: Vec::new(),
+            unchecked: FxHashMap::default(),
             constants: FxHashMap::default(),
             outlines: FxHashMap::default(),
             descents: FxHashMap::default(),
@@ -79,6 +82,13 @@ impl Bounds {
         Ok(self.search(node, polarity)?.0)
     }
 
+    /// A new variable that has the upper bound `bound` here, and not for closure.
+    pub(super) fn variable_below(&mut self, bound: NodeId) -> NodeId {
+        let variable = self.engine.variable(self.engine.nodes[bound].kind, Sort::Plain);
+        self.unchecked.insert(variable, bound);
+        variable
+    }
+
     /// The set that has just `node`, as it is.
     pub(super) fn single(&mut self, node: NodeId) -> SetId {
         self.sets.single(Member { node, across: Across::SameLabel.between(self.engine.nodes[node].sort, Sort::Row) })
@@ -89,7 +99,12 @@ impl Bounds {
         let engine = &self.engine;
         let is_made_up = engine.is_rigid(node) && engine.rigid_name(node).is_none();
         // A rigid variable without a name is the join or the meet of what is assumed of it.
-        let members = if is_made_up { self.engine.own_bounds(node, !polarity) } else { Vec::new() };
+        let mut members = if is_made_up { self.engine.own_bounds(node, !polarity) } else { Vec::new() };
+        if is_made_up && self.engine.own_bounds(node, polarity).last().is_some_and(|body| members.last() == Some(body))
+        {
+            // It is bound by `as`, and all else that is assumed of it follows.
+            members.drain(..members.len() - 1);
+        }
         if members.is_empty() && !self.engine.is_variable(node) {
             return Ok((self.leaf(node, polarity), usize::MAX));
         }
@@ -104,7 +119,10 @@ impl Bounds {
         let mut neighbours: Vec<_> = members.into_iter().map(|member| (member, Across::SameLabel)).collect();
         match polarity {
             Polarity::Positive => neighbours.extend(self.engine.below(node)),
-            Polarity::Negative => neighbours.extend(self.engine.above(node)),
+            Polarity::Negative => {
+                let unchecked = self.unchecked.get(&node).map(|&bound| (bound, Across::AllLabels));
+                neighbours.extend(self.engine.above(node).chain(unchecked));
+            }
         }
         self.engine.meter.spend(1 + neighbours.len())?;
         let mut set = None;
@@ -195,9 +213,19 @@ impl Bounds {
         let inner = polarity.flipped_if(slot.contravariant);
         self.descend(set, (polarity, Descent::Argument(slot.key)), &|bounds, _, member| {
             let Some(Member { mut node, across }) = member else { return Ok(None) };
-            // What is below a rigid variable was compared with its lower bound.
+            // What is below a rigid variable was compared with its lower bound. That is a variable if it is recursive.
             if polarity == Polarity::Negative {
                 node = bounds.approximate(node, polarity)?;
+            }
+            if bounds.engine.is_variable(node) {
+                let own = bounds.of(node, polarity)?;
+                let terms = Vec::from_iter(bounds.sets.members(own).filter(|it| bounds.engine.head(it.node).is_some()));
+                let mut set = None;
+                for term in terms {
+                    let term = bounds.sets.single(Member { across: across.min(term.across), ..term });
+                    set = bounds.sets.union(set, Some(term));
+                }
+                return bounds.arguments(set, polarity, slot).map(Some);
             }
             Ok(Some(match bounds.argument(node, &slot) {
                 None => None,
@@ -216,7 +244,7 @@ impl Bounds {
         Some(arguments.of(&self.engine.arguments)[self.engine.signature.position(symbol, slot)?])
     }
 
-    pub(super) fn approximate(&mut self, node: NodeId, polarity: Polarity) -> Result<NodeId, Limit> {
+    fn approximate(&mut self, node: NodeId, polarity: Polarity) -> Result<NodeId, Limit> {
         if !self.engine.is_rigid(node) {
             return Ok(node);
         }
@@ -224,8 +252,7 @@ impl Bounds {
         self.engine.close_past_clashes().map(|()| approximation)
     }
 
-    /// The bounds that `set` puts on a plain type. No term says what a rigid row is at all labels together, so it gives
-    /// way to what is assumed of it.
+    /// The bounds that `set` puts on a plain type.
     pub(super) fn at_all_labels(&mut self, set: Set, polarity: Polarity) -> Result<Set, Limit> {
         if set.is_none_or(|set| !self.sets.varies(set)) {
             return Ok(set);
@@ -234,20 +261,7 @@ impl Bounds {
             if !bounds.sets.varies(set) {
                 return Ok(Some(Some(set)));
             }
-            let Some(Member { node, .. }) = member else { return Ok(None) };
-            let assumed = bounds.engine.assumed_beyond(node, polarity);
-            let engine = &bounds.engine;
-            let is_plain_variable =
-                |it: NodeId| engine.rigid_name(it).is_some() && engine.nodes[it].sort == Sort::Plain;
-            let node = match assumed.into_keys().find(|&it| is_plain_variable(it)) {
-                Some(variable) => variable,
-                None => bounds.approximate(node, polarity)?,
-            };
-            Ok(Some(match bounds.engine.nodes[node].sort {
-                _ if bounds.engine.is_variable(node) => None,
-                Sort::Plain => bounds.leaf(node, polarity),
-                Sort::Row => Some(bounds.sets.single(Member { node, across: Across::AllLabels })),
-            }))
+            Ok(member.map(|member| Some(bounds.sets.single(Member { across: Across::AllLabels, ..member }))))
         })
     }
 

@@ -3,14 +3,14 @@
 //! The head is the join of the lower bounds. Each argument is chosen in the same way, between the arguments of the two
 //! sets, which change places under a contravariant parameter.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{Bounds, Outline};
 use super::sets::{Member, Set, SetId};
-use crate::closure::NodeId;
+use crate::closure::{Node, NodeId};
 use crate::limits::Limit;
 use crate::scheme::Polarity::{self, Negative, Positive};
-use crate::scheme::graph::LabelId;
+use crate::scheme::graph::{Across, LabelId, neutral};
 use crate::scheme::value::{Value, ValueHead, ValueId, Values};
 use crate::signature::{KindId, Slot, Sort, SymbolId};
 use crate::stack::deeper;
@@ -28,6 +28,8 @@ pub(super) enum Choice {
     Solution,
     /// For a type of the first kind, the meet of the upper bounds.
     Hover,
+    /// The least type, but [`Hover`](Self::Hover) for the argument of a function. This is the choice inside a value.
+    Part,
     /// That meet for any kind. This is the choice inside a type that was found in that way.
     Demand,
 }
@@ -60,6 +62,8 @@ pub(super) struct Chooser {
     pub(super) values: Values,
     /// The value of each term that was made from one.
     pub(super) known: FxHashMap<SetId, ValueId>,
+    /// The variables of open schemes that are no input. They stand for what comes from enclosing variables.
+    pub(super) results: FxHashSet<NodeId>,
     numbers: FxHashMap<Value, ValueId>,
     intervals: FxHashMap<Interval, Progress>,
     /// The values that are the same whatever the upper bounds.
@@ -72,6 +76,7 @@ impl Chooser {
             bounds,
             values: Values::default(),
             known: FxHashMap::default(),
+            results: FxHashSet::default(),
             numbers: FxHashMap::default(),
             intervals: FxHashMap::default(),
             of_lower: FxHashMap::default(),
@@ -156,20 +161,24 @@ impl Chooser {
         if is_compound || is_lossy {
             // A variable that is above all the lower bounds is their join if it is among them, and says more than `top`.
             let above = self.bounds.outline(interval.upper, Negative).opaque;
-            let is_named = |it: &Member| self.bounds.engine.rigid_name(it.node).is_some();
-            let exact = self.bounds.sets.members(above).filter(is_named).find(|it| is_lossy || variables.contains(it));
+            let exact = self
+                .bounds
+                .sets
+                .members(above)
+                .filter(|&it| self.is_named(it))
+                .find(|it| variables.contains(it) || is_lossy && !self.results.contains(&it.node));
             if let Some(variable) = exact {
-                return Ok(Chosen { value: self.opaque(variable.node, interval.choice)?, needs_upper: true });
+                return Ok(Chosen { value: self.opaque(variable, interval.choice)?, needs_upper: true });
             }
             symbol = self.absorb(&mut variables, symbol)?;
         }
         let mut members = Vec::with_capacity(variables.len() + 1);
         for variable in variables {
-            members.push(self.opaque(variable.node, interval.choice)?);
+            members.push(self.opaque(variable, interval.choice)?);
         }
         let mut needs_upper = is_compound || is_lossy;
         if let Some(symbol) = symbol {
-            let choice = if interval.choice == Choice::Demand { Choice::Hover } else { interval.choice };
+            let choice = if interval.choice == Choice::Solution { Choice::Solution } else { Choice::Part };
             let term = self.term(symbol, Interval { choice, ..interval })?;
             members.push(term.value);
             needs_upper |= term.needs_upper;
@@ -177,15 +186,17 @@ impl Chooser {
         Ok(Chosen { value: self.lattice(members, Positive, interval.kind), needs_upper })
     }
 
-    /// The meet of the upper bounds.
+    /// The meet of the upper bounds. A result of an open scheme is as small as what reaches it, which is nothing.
     fn demanded(&mut self, interval: Interval) -> Result<ValueId, Limit> {
         let Outline { symbol, opaque, .. } = self.bounds.outline(interval.upper, Negative);
         let mut members = Vec::new();
-        if let Some(symbol) = symbol {
+        if self.bounds.sets.members(opaque).any(|it| self.results.contains(&it.node)) {
+            return Ok(self.lattice(members, Positive, interval.kind));
+        } else if let Some(symbol) = symbol {
             members.push(self.term(symbol, Interval { choice: Choice::Demand, ..interval })?.value);
         } else {
             for variable in Vec::from_iter(self.bounds.sets.members(opaque)) {
-                members.push(self.opaque(variable.node, interval.choice)?);
+                members.push(self.opaque(variable, interval.choice)?);
             }
         }
         Ok(self.lattice(members, Negative, interval.kind))
@@ -195,9 +206,9 @@ impl Chooser {
     fn absorb(&mut self, variables: &mut Vec<Member>, symbol: Option<SymbolId>) -> Result<Option<SymbolId>, Limit> {
         let signature = self.bounds.engine.signature.clone();
         let constant = symbol.filter(|&symbol| signature.slots(symbol).is_empty());
-        let mut kept: rustc_hash::FxHashSet<NodeId> = variables.iter().map(|it| it.node).collect();
+        let mut kept: FxHashSet<NodeId> = variables.iter().filter(|&&it| self.is_exact(it)).map(|it| it.node).collect();
         let mut is_term_absorbed = false;
-        for &Member { node, .. } in variables.iter().rev() {
+        for node in Vec::from_iter(variables.iter().rev().map(|it| it.node).filter(|node| kept.contains(node))) {
             self.bounds.engine.meter.spend(1)?;
             let engine = &mut self.bounds.engine;
             let above = engine.assumed_beyond(node, Positive);
@@ -213,26 +224,46 @@ impl Chooser {
                 is_term_absorbed |= below.keys().filter_map(symbol_of).any(|own| signature.leq(constant, own));
             }
         }
-        variables.retain(|it| kept.contains(&it.node));
+        variables.retain(|&it| kept.contains(&it.node) || !self.is_exact(it));
         Ok(symbol.filter(|_| !is_term_absorbed))
     }
 
-    /// The value of the unknown type or of a rigid variable. One without a name is the meet of its upper bounds.
-    fn opaque(&mut self, node: NodeId, choice: Choice) -> Result<ValueId, Limit> {
-        let engine = &mut self.bounds.engine;
-        let crate::closure::Node { kind, sort, .. } = engine.nodes[node];
-        if engine.is_unknown(node) || engine.rigid_name(node).is_some() {
-            let head = if engine.is_unknown(node) { ValueHead::Unknown } else { ValueHead::Variable(node) };
+    /// Whether `member` stands for just its node. No term says what a row is at all labels together.
+    fn is_exact(&self, Member { node, across }: Member) -> bool {
+        across == Across::SameLabel || self.bounds.engine.nodes[node].sort == Sort::Plain
+    }
+
+    fn is_named(&self, member: Member) -> bool {
+        self.is_exact(member) && self.bounds.engine.rigid_name(member.node).is_some()
+    }
+
+    /// The value of the unknown type or of a rigid variable. If that has no name, it is the meet of its upper bounds.
+    fn opaque(&mut self, member: Member, choice: Choice) -> Result<ValueId, Limit> {
+        let Member { node, across } = member;
+        let Node { kind, sort, .. } = self.bounds.engine.nodes[node];
+        let is_unknown = self.bounds.engine.is_unknown(node);
+        if is_unknown || self.is_named(member) {
+            let head = if is_unknown { ValueHead::Unknown } else { ValueHead::Variable(node) };
             return Ok(self.number(Value { head, children: [].into(), kind, sort }));
         }
+        let engine = &mut self.bounds.engine;
         let mut polarity = Negative;
         let mut bounds = engine.own_bounds(node, Positive);
-        if bounds.is_empty() {
+        if bounds.is_empty() && engine.rigid_name(node).is_none() {
             polarity = Positive;
             bounds = engine.own_bounds(node, Negative);
         }
         engine.close_past_clashes()?;
-        let members = bounds.into_iter().rev().map(|bound| self.of_type(bound, choice)).collect::<Result<_, _>>()?;
+        let mut members = Vec::with_capacity(bounds.len());
+        for bound in bounds.into_iter().rev() {
+            let mut lower = self.bounds.of(bound, Positive)?;
+            let mut upper = self.bounds.of(bound, Negative)?;
+            if across == Across::AllLabels {
+                lower = self.bounds.at_all_labels(lower, Positive)?;
+                upper = self.bounds.at_all_labels(upper, Negative)?;
+            }
+            members.push(self.between(Interval { lower, upper, kind, choice })?.value);
+        }
         Ok(self.lattice(members, polarity, kind))
     }
 
@@ -240,7 +271,7 @@ impl Chooser {
         members.dedup();
         let head = match members[..] {
             [only] => return only,
-            [] => ValueHead::Apply(crate::scheme::graph::neutral(&self.bounds.engine.signature, kind, polarity)),
+            [] => ValueHead::Apply(neutral(&self.bounds.engine.signature, kind, polarity)),
             _ => ValueHead::Lattice(polarity),
         };
         let sort = members.iter().map(|&member| self.values[member].sort).max().unwrap_or(Sort::Plain);
@@ -252,6 +283,7 @@ impl Chooser {
         let lifts = self.bounds.engine.signature.symbol_at(symbol).lifts();
         let mut children = Vec::with_capacity(count);
         let mut needs_upper = false;
+        let mut of_results = interval.choice;
         while children.len() < count {
             let slots = &self.bounds.engine.signature.slots(symbol)[children.len()..];
             let slot = slots[0];
@@ -264,11 +296,15 @@ impl Chooser {
             }
             let mut lower = self.bounds.arguments(interval.lower, Positive, slot)?;
             let mut upper = self.bounds.arguments(interval.upper, Negative, slot)?;
-            let mut choice = interval.choice;
+            let mut choice = of_results;
             if slot.contravariant {
                 std::mem::swap(&mut lower, &mut upper);
-                // Where nothing is written to a cell, `top` would claim that anything may be.
-                choice = if other_half.is_some() && interval.lower.is_some() { Choice::Solution } else { choice };
+            }
+            // Where nothing is written to a cell, `top` would claim that anything may be.
+            if slot.contravariant && interval.choice == Choice::Part && other_half.is_none() {
+                choice = Choice::Hover;
+                // What a function that is never called gives back must be as great as what it is shown to take.
+                of_results = if lower.is_none() { Choice::Hover } else { of_results };
             }
             if !lifts && slot.sort == Sort::Plain {
                 lower = self.bounds.at_all_labels(lower, Positive)?;

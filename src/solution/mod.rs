@@ -6,6 +6,7 @@
 mod bounds;
 mod choose;
 mod constants;
+mod demands;
 mod scopes;
 mod sets;
 

@@ -7,13 +7,15 @@ use rustc_hash::FxHashMap;
 
 use super::choose::{Choice, Chooser};
 use super::constants::Constants;
+use super::demands::Demands;
 use crate::closure::{Copies, NodeId, Reason, Record, Variables};
 use crate::index::{Arena, id};
 use crate::limits::Limit;
+use crate::scheme::polarities::spread;
 use crate::scheme::value::ValueId;
 use crate::scheme::{Polarity, Tree};
 use crate::signature::Sort;
-use crate::signature::terms::{VarId, VarName};
+use crate::signature::terms::{TermData, VarId, VarName};
 
 id!(pub(crate) ScopeId);
 
@@ -100,10 +102,13 @@ impl Scopes {
         let terms = self.assume_scheme(scope, &mut first_unused)?;
         let mut given = FxHashMap::default();
         for (outer, local) in self.all[scope].stand_ins.clone() {
-            let (kind, sort) = self.all[scope].constraints.kind_and_sort(local);
-            let variable = self.chooser.bounds.engine.variable(kind, sort);
-            self.equate(scope, outer, variable)?;
-            given.insert(local, variable);
+            given.insert(local, self.stand_in(scope, outer)?);
+        }
+        let first = self.all[scope].constraints.first();
+        for side in self.all[scope].preferred.clone().into_iter().flat_map(|(lower, upper)| [lower, upper]) {
+            if side < first {
+                given.insert(side, self.stand_in(scope, side)?);
+            }
         }
         let MarkedScope { constraints, preferred, quantified, roots, .. } = &self.all[scope];
         let engine = &mut self.chooser.bounds.engine;
@@ -111,14 +116,15 @@ impl Scopes {
             let (kind, sort) = constraints.kind_and_sort(rigid);
             given.insert(rigid, engine.variable(kind, sort));
         }
-        let copies = engine.replay(constraints, |node| given.get(&node).copied())?;
+        let copies = engine.replay_scope(constraints, &given)?;
         for (&root, &(term, polarity)) in roots.iter().zip(&terms) {
             let (lower, upper) =
                 if polarity == Polarity::Positive { (copies[root], term) } else { (term, copies[root]) };
             engine.subtype(lower, upper, Reason::Given(None));
         }
         for &(lower, upper) in preferred {
-            engine.subtype(copies[lower], copies[upper], Reason::Given(None));
+            let [lower, upper] = [lower, upper].map(|side| if side < first { given[&side] } else { copies[side] });
+            engine.subtype(lower, upper, Reason::Given(None));
         }
         engine.close_past_clashes()?;
 
@@ -133,11 +139,13 @@ impl Scopes {
         Ok(Restated { copies, first_unused })
     }
 
-    /// Makes `variable` equal to the solution of the node `outer`, which is older than `scope`.
-    fn equate(&mut self, scope: ScopeId, outer: NodeId, variable: NodeId) -> Result<(), Limit> {
+    /// A variable that is equal to the solution of the node `outer`, which is older than `scope`.
+    fn stand_in(&mut self, scope: ScopeId, outer: NodeId) -> Result<NodeId, Limit> {
         let (value, _) = self.value(scope, outer, Choice::Solution)?;
+        let (kind, sort) = self.all[owner(&self.all, scope, outer)].constraints.kind_and_sort(outer);
+        let variable = self.chooser.bounds.engine.variable(kind, sort);
         self.constants.equate(&mut self.chooser, variable, value);
-        self.chooser.bounds.engine.close_past_clashes()
+        self.chooser.bounds.engine.close_past_clashes().map(|()| variable)
     }
 
     /// Reads the scheme of `scope` with rigid variables, which are named from `first_unused` on, and assumes all its
@@ -146,14 +154,20 @@ impl Scopes {
         let Some(OwnScheme { tree, enclosing }) = self.all[scope].scheme.take() else { return Ok(Vec::new()) };
         let mut given: Arena<VarId, Option<NodeId>> = tree.terms.vars.ids().map(|_| None).collect();
         for (var, outer) in enclosing {
-            let variable = self.chooser.bounds.engine.variable(tree.terms.vars[var].kind, tree.terms.vars[var].sort);
-            self.equate(scope, outer, variable)?;
-            given[var] = Some(variable);
+            given[var] = Some(self.stand_in(scope, outer)?);
         }
         let engine = &mut self.chooser.bounds.engine;
         let first = engine.nodes.next_id();
         let loaded = engine.load_written(&tree, &given, Variables::Rigid, |_| None)?;
         engine.assume_all(first, tree.constraints.iter().map(|it| (loaded.terms[it.lower], loaded.terms[it.upper])))?;
+        if given.values().iter().any(Option::is_some) {
+            self.chooser.results.extend(loaded.variables.values());
+            for (term, occurs) in spread(&tree.signature, &tree.terms, tree.roots.iter().copied()).iter() {
+                if let (TermData::Var(var), true) = (tree.terms.data[term], occurs.negative) {
+                    self.chooser.results.remove(&loaded.variables[var]);
+                }
+            }
+        }
         let offset = *first_unused;
         for (var, data) in tree.terms.vars.iter() {
             if let VarName::Numbered(number) = data.name {
@@ -161,6 +175,11 @@ impl Scopes {
                 *first_unused = (*first_unused).max(offset + number + 1);
             }
         }
-        Ok(tree.roots.iter().map(|&(root, polarity)| (loaded.terms[root], polarity)).collect())
+        let mut roots: Vec<_> = tree.roots.iter().map(|&(root, polarity)| (loaded.terms[root], polarity)).collect();
+        let mut demands = Demands::default();
+        for (root, _) in roots.iter_mut().filter(|(_, polarity)| *polarity == Polarity::Positive) {
+            *root = demands.unchecked(&mut self.chooser.bounds, *root);
+        }
+        Ok(roots)
     }
 }

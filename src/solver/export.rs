@@ -53,7 +53,17 @@ impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
         }
         let signature = self.signature.clone();
         let normal = NormalForm::default();
-        SchemeData { signature, graph, labels, origins, normal, enclosing, shared: None, is_widened: false }
+        SchemeData {
+            signature,
+            graph,
+            labels,
+            predicates: Vec::new(),
+            origins,
+            normal,
+            enclosing,
+            shared: None,
+            is_widened: false,
+        }
     }
 
     fn provenance(&self, symbol: SymbolId, site: Site, merges: &Merges) -> Provenance<O> {

@@ -15,7 +15,8 @@ impl<O: Clone> Solver<O> {
     /// A fresh instance of `scheme` in the current scope. `origin` is the use, and is part of any flow through it.
     ///
     /// The instance is the type of a value: where the scheme has a term, it may have a variable above that term. For
-    /// a type to check values against, use [`instantiate_tree`](Self::instantiate_tree).
+    /// a type to check values against, use [`instantiate_tree`](Self::instantiate_tree). The current scope
+    /// [requires](Self::require) the predicates of the instance.
     ///
     /// # Errors
     ///
@@ -49,6 +50,11 @@ impl<O: Clone> Solver<O> {
                 let outer = self.node(scheme.enclosing[enclosing])?;
                 self.tie(outer, self.nodes[position], scheme.graph.states[root.state].polarity, origin);
             }
+        }
+        if let Some(origin) = origin.filter(|_| !scheme.predicates.is_empty()) {
+            let own = scheme.graph.roots.partition_point(|root| root.enclosing.is_none());
+            let roots = self.nodes[..own].to_vec();
+            self.require_all(&scheme.predicates, &roots, origin);
         }
         Ok(self.nodes[0])
     }
@@ -84,7 +90,9 @@ impl<O: Clone> Solver<O> {
             let bound = solver.bind_variables(tree, bindings)?;
             let origin = solver.origins.push(Provenance::At(origin));
             solver.engine.meter.earn(tree.spans.len().max(1));
-            Ok(solver.engine.load_tree(tree, &bound, |_| Some(origin))?[tree.roots[0].0])
+            let nodes = solver.engine.load_tree(tree, &bound, |_| Some(origin))?;
+            solver.require_written(tree, |term| nodes[term], origin);
+            Ok(nodes[tree.roots[0].0])
         })?;
         Ok(self.eras.handle(root))
     }

@@ -53,29 +53,25 @@ impl<O: Clone> Solver<O> {
     ///
     /// [`Error::Misuse`] if `ty` is stale or a row.
     pub fn mark(&mut self, ty: Ty) -> Result<Mark, Error<O>> {
-        if !self.is_live(ty) {
-            return Err(Misuse::StaleType.into());
-        }
-        self.expect_plain(ty.node)?;
+        self.expect_plain(self.live_node(ty)?)?;
         let mark = Mark(self.eras.fresh());
         self.notes.push(Note::Mark(mark, ty.node));
         Ok(mark)
     }
 
     /// Asks that the types of [marks](Self::mark) have `lower <= upper`. It is no constraint: no scheme has it, and no
-    /// clash comes of it. Use it for a default, or for an annotation that was checked in another way.
+    /// clash comes of it. Use it for a default, or for an annotation that was checked in another way. It has no
+    /// effect on the types of enclosing scopes.
     ///
     /// # Errors
     ///
     /// [`Error::Misuse`] if the kinds differ or a type is stale.
     pub fn prefer(&mut self, lower: Ty, upper: Ty) -> Result<(), Error<O>> {
-        self.transaction(|solver| {
-            let lower = solver.node(lower)?;
-            let upper = solver.node(upper)?;
-            solver.expect_kind(upper, solver.engine.nodes[lower].kind)?;
-            solver.notes.push(Note::Preferred(lower, upper));
-            Ok(())
-        })
+        let lower = self.live_node(lower)?;
+        let upper = self.live_node(upper)?;
+        self.expect_kind(upper, self.engine.nodes[lower].kind)?;
+        self.notes.push(Note::Preferred(lower, upper));
+        Ok(())
     }
 
     /// Removes the [marks](Self::mark) that have been made, and returns their types. Variables are named as in the
@@ -92,7 +88,8 @@ impl<O: Clone> Solver<O> {
         let mut scopes = Arena::<ScopeId, MarkedScope>::default();
         let mut marks = FxHashMap::default();
         // The scopes around the current note, each with its first note.
-        let mut open = Vec::from_iter(self.marked_scope(Vec::new()).map(|it| (scopes.push(*it), self.scope().notes)));
+        let mut open =
+            Vec::from_iter(self.marked_scope(Vec::new(), Vec::new()).map(|it| (scopes.push(*it), self.scope().notes)));
         let notes = std::mem::take(&mut self.notes);
         self.forget_notes();
         for (position, note) in notes.into_iter().enumerate().rev() {
@@ -125,14 +122,14 @@ impl<O: Clone> Solver<O> {
     }
 
     /// The current scope as it stands, with these roots, if it [has marks](Self::has_marks).
-    fn marked_scope(&self, roots: Vec<NodeId>) -> Option<Box<MarkedScope>> {
+    fn marked_scope(&self, roots: Vec<NodeId>, quantified: Vec<NodeId>) -> Option<Box<MarkedScope>> {
         self.has_marks().then(|| {
             Box::new(MarkedScope {
                 parent: None,
-                constraints: self.engine.record(&self.scope().engine),
+                constraints: self.engine.record(&self.scope().engine, &self.engine.mark()),
                 stand_ins: self.stand_ins(self.scope().imports).iter().map(|it| (it.outer, it.local)).collect(),
                 preferred: Vec::new(),
-                quantified: Vec::new(),
+                quantified,
                 roots,
                 scheme: None,
             })
@@ -145,8 +142,11 @@ impl<O: Clone> Solver<O> {
         if !self.has_marks() {
             return Ok(None);
         }
-        let roots = types.iter().map(|&ty| self.node(ty)).collect::<Result<_, _>>()?;
-        Ok(self.marked_scope(roots))
+        let mut roots =
+            types.iter().map(|&ty| Ok((self.node(ty)?, Polarity::Positive))).collect::<Result<_, Misuse>>()?;
+        self.add_predicate_roots(&mut roots);
+        self.close()?;
+        Ok(self.marked_scope(roots.into_iter().map(|(root, _)| root).collect(), self.quantified_rigids()))
     }
 
     /// One scheme for all of `roots`, whose variables the marks of a group are told in. It leaves no trace.

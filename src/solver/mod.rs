@@ -12,6 +12,7 @@ mod marks;
 mod passes;
 mod peek;
 pub(crate) mod portable;
+mod predicates;
 mod rigid;
 mod scope;
 mod sharing;
@@ -33,6 +34,7 @@ use crate::signature::{AsSymbol, Signature};
 use crate::simplify::Simplifier;
 pub use error::{Clash, ComparedTypes, Error, Misuse, Side, Step, Trigger};
 pub use passes::{Canonical, Closed, Collected, Minimal};
+pub use predicates::Predicate;
 pub use rigid::{Quantifier, WrittenType};
 pub use transaction::Snapshot;
 use transaction::{Checkpoint, Eras, OpenSnapshot};
@@ -70,7 +72,10 @@ pub struct Solver<O = ()> {
     /// The last instance of a heavy scheme without variables, which serves again while it is in the current scope.
     constant: Option<(Scheme<O>, Ty)>,
     clashes: tolerant::Log<O>,
+    /// It is made by the first peek.
+    flat: Option<Box<peek::Flat>>,
     notes: Vec<marks::Note<O>>,
+    requirements: Vec<predicates::Requirement<O>>,
     widening: Widening,
     cutoff: Option<usize>,
     widened: widen::WidenedOrigins,
@@ -89,7 +94,14 @@ impl<O: Clone> Solver<O> {
     pub fn with_limits(signature: &Signature, limits: Limits) -> Self {
         let engine = Engine::new(signature, &limits);
         Self {
-            scopes: vec![Checkpoint { engine: engine.mark(), origins: 0, imports: 0, clashes: 0, notes: 0 }],
+            scopes: vec![Checkpoint {
+                engine: engine.mark(),
+                origins: 0,
+                imports: 0,
+                clashes: 0,
+                notes: 0,
+                requirements: 0,
+            }],
             engine,
             origins: Arena::default(),
             eras: Eras::new(),
@@ -97,7 +109,9 @@ impl<O: Clone> Solver<O> {
             imports: Table::default(),
             constant: None,
             clashes: tolerant::Log::new(),
+            flat: None,
             notes: Vec::new(),
+            requirements: Vec::new(),
             widening: Widening::Never,
             cutoff: None,
             widened: widen::WidenedOrigins::default(),

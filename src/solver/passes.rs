@@ -9,6 +9,7 @@ use crate::index::{Arena, Id};
 use crate::limits::{Limit, Limits, Meter};
 use crate::notation::listing;
 use crate::scheme::graph::{EnclosingId, Graph, LabelId, OriginId};
+use crate::scheme::predicates::PredicateHead;
 use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::scheme::{Polarity, Scheme, Span, Tree, Ty};
 use crate::signature::Label;
@@ -33,6 +34,7 @@ pub struct Closed<O = ()> {
     origins: Arena<OriginId, Provenance<O>>,
     first: NodeId,
     roots: Vec<(NodeId, Polarity)>,
+    predicates: Vec<PredicateHead>,
     stand_ins: Vec<NodeId>,
     enclosing: Arena<EnclosingId, Ty>,
 }
@@ -80,7 +82,15 @@ impl Tree {
             Ok(self.roots.iter().map(|&(root, polarity)| (nodes[root], polarity)).collect())
         })?;
         let Solver { engine, origins, .. } = solver;
-        Ok(Closed { engine, origins, first: NodeId::new(0), roots, stand_ins: Vec::new(), enclosing: Arena::default() })
+        Ok(Closed {
+            engine,
+            origins,
+            first: NodeId::new(0),
+            roots,
+            predicates: self.predicates.clone(),
+            stand_ins: Vec::new(),
+            enclosing: Arena::default(),
+        })
     }
 
     /// Runs every pass, under the default [`Limits`].
@@ -100,13 +110,18 @@ impl<O: Clone> Solver<O> {
     ///
     /// [`Error::Misuse`] if `ty` is stale or a row; [`Error::Limit`].
     pub fn to_closed(&mut self, ty: Ty) -> Result<Closed<O>, Error<O>> {
-        let roots = self.transaction(|solver| solver.roots(&[(ty, Polarity::Positive)]))?;
+        let (roots, predicates) = self.transaction(|solver| {
+            let mut roots = solver.roots(&[(ty, Polarity::Positive)])?;
+            let predicates = solver.add_predicate_roots(&mut roots);
+            Ok((roots, predicates))
+        })?;
         let stand_ins = self.stand_ins(self.scope().imports);
         Ok(Closed {
             engine: self.engine.clone(),
             origins: self.origins.clone(),
             first: self.first_local(),
             roots,
+            predicates,
             enclosing: stand_ins.iter().map(|stand_in| self.eras.handle(stand_in.outer)).collect(),
             stand_ins: stand_ins.iter().map(|stand_in| stand_in.local).collect(),
         })
@@ -120,7 +135,7 @@ impl<O> Closed<O> {
 
     /// The constraints as they stand. What follows by transitivity alone is not listed.
     pub fn tree(&self) -> Tree {
-        listing::of_engine(&self.engine, self.region()).0
+        listing::of_engine(&self.engine, self.region(), &self.predicates).0
     }
 
     /// The variables of [`tree`](Self::tree) that have `polarity` (Def. 20), each as its
@@ -128,7 +143,7 @@ impl<O> Closed<O> {
     pub fn variables_with(&self, polarity: Polarity) -> Vec<usize> {
         let mut polarities = Polarities::default();
         polarities.compute(&self.engine, self.region());
-        let (_, variables) = listing::of_engine(&self.engine, self.region());
+        let (_, variables) = listing::of_engine(&self.engine, self.region(), &self.predicates);
         variables.into_iter().filter(|&(node, _)| polarities.has(node, polarity)).map(|(_, var)| var.index()).collect()
     }
 }
@@ -147,7 +162,7 @@ impl<O: Clone> Closed<O> {
         simplifier.collector.run(engine, self.region(), &mut graph, &mut meter)?;
         let tables = Tables { signature: &engine.signature, label: |it| engine.label(it), origins: &self.origins };
         let data = tables.export(graph, &simplifier.merges, self.enclosing.clone());
-        Ok(Collected(Stage { data, meter }))
+        Ok(Collected(Stage { data: SchemeData { predicates: self.predicates.clone(), ..data }, meter }))
     }
 
     /// Runs all the remaining passes.
@@ -166,14 +181,16 @@ impl<O: Clone> Stage<O> {
         let mut graph = self.data.graph.clone();
         let mut meter = self.meter.clone();
         pass(&mut simplifier, &mut graph, &mut meter)?;
-        Ok(Self { data: self.tables().export(graph, &simplifier.merges, self.data.enclosing.clone()), meter })
+        let data = self.tables().export(graph, &simplifier.merges, self.data.enclosing.clone());
+        Ok(Self { data: SchemeData { predicates: self.data.predicates.clone(), ..data }, meter })
     }
 
     fn simplify(&self) -> Result<Scheme<O>, Limit> {
         let mut simplifier = Simplifier::default();
         let mut graph = self.data.graph.clone();
         let mut meter = self.meter.clone();
-        Ok(Scheme(self.tables().simplify(&mut simplifier, &mut graph, self.data.enclosing.clone(), &mut meter)?.into()))
+        let data = self.tables().simplify(&mut simplifier, &mut graph, self.data.enclosing.clone(), &mut meter)?;
+        Ok(Scheme(SchemeData { predicates: self.data.predicates.clone(), ..data }.into()))
     }
 
     fn tables<'a>(&'a self) -> Tables<'a, O, impl Fn(LabelId) -> &'a Label> {

@@ -125,10 +125,12 @@ impl<O: Clone> Portable<O> {
             Some(&term) => Ok((term, polarity)),
             None => Err(Misuse::UnknownVariable(name.trim_start_matches('\'').to_owned())),
         };
-        tree.roots = self.roots.into_iter().map(root).collect::<Result<_, _>>()?;
-        if tree.roots.is_empty() {
+        let roots: Vec<_> = self.roots.into_iter().map(root).collect::<Result<_, _>>()?;
+        if roots.is_empty() {
             return Err(Misuse::NoRoot.into());
         }
+        // The roots of the predicates come after the one that the text has.
+        tree.roots.splice(..1, roots);
         let mut origins = Arena::default();
         let mut origin_of = Table::default();
         for (constraint, origin) in self.origins {

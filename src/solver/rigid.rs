@@ -33,7 +33,8 @@ impl<O: Clone> Solver<O> {
     /// is [assumed](Self::assume). `name` is for messages.
     ///
     /// It never leaves its scope. When the scope is generalized, it goes out as its upper bound, and what comes in for
-    /// it must be below its lower bound, which is `bot` unless one is assumed. Only a clash that follows is an error.
+    /// it must be below its lower bound, which is `bot` unless one is assumed. Only a clash that follows is an error. To
+    /// have the scheme quantify it, name it in a [predicate](Self::require).
     ///
     /// ```
     /// # let mut solver = subrow::Solver::new(&subrow::Signature::standard());
@@ -97,6 +98,9 @@ impl<O: Clone> Solver<O> {
     /// The type that a programmer has written, as in an annotation. `origin` is asked about each part of it, and the
     /// variables that `bindings` name are those types, which may be of enclosing scopes.
     ///
+    /// The scope [requires](Self::require) its predicates. Under [`Quantifier::ForAll`] they are what is given, so
+    /// [take](Self::take_predicates) them at once.
+    ///
     /// To check a definition against a scheme, open a scope, read the scheme with [`Quantifier::ForAll`], put the type
     /// of the definition below the result, and generalize.
     ///
@@ -132,7 +136,9 @@ impl<O: Clone> Solver<O> {
             let own: crate::index::Arena<_, _> =
                 tree.terms.data.ids().map(|term| origins.push(Provenance::At(origin(tree.term(term))))).collect();
             let variables = if quantifier == Quantifier::ForAll { Variables::Rigid } else { Variables::Flexible };
-            Ok(engine.load_written(&fitted, &given, variables, |term| Some(own[term]))?)
+            let loaded = engine.load_written(&fitted, &given, variables, |term| Some(own[term]))?;
+            solver.require_written(tree, |term| loaded.terms[term], own[tree.roots[0].0]);
+            Ok(loaded)
         })?;
         let named = tree.terms.vars.iter().filter_map(|(var, data)| {
             let name = data.name.to_string().strip_prefix('\'')?.to_owned();

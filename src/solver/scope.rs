@@ -11,6 +11,7 @@ use crate::closure::NodeId;
 use crate::index::Id;
 use crate::notation::Style;
 use crate::scheme::graph::Root;
+use crate::scheme::predicates::PredicateHead;
 use crate::scheme::simplified::{NormalForm, SchemeData};
 use crate::scheme::{Polarity, Scheme, Tree, Ty};
 use crate::simplify::enclosing;
@@ -90,6 +91,7 @@ impl<O: Clone> Solver<O> {
     ///
     /// The roots are simplified together, so their trees name variables alike, and each has the constraints that bear on
     /// its own. Name an expression inside an inner `let` when that scope is closed, since its type is stale afterwards.
+    /// For more than a few roots, or for roots in inner scopes, use [`mark`](Self::mark).
     ///
     /// ```
     /// use subrow::{Polarity, Signature, Solver, Style};
@@ -149,12 +151,34 @@ impl<O: Clone> Solver<O> {
         if nodes.is_empty() { Err(Misuse::NoRoot.into()) } else { Ok(nodes) }
     }
 
-    /// Simplifies the scope for `roots`, with all that it says of enclosing variables.
+    /// Simplifies the scope for `roots` and its predicates, with all that it says of enclosing variables.
     fn draft(&mut self, roots: &[(Ty, Polarity)], check: bool) -> Result<SchemeData<O>, Error<O>> {
-        let roots = self.roots(roots)?;
+        let mut roots = self.roots(roots)?;
+        let predicates = self.add_predicate_roots(&mut roots);
+        let rigids = self.quantified_rigids();
+        if rigids.is_empty() {
+            return self.draft_of_nodes(&roots, predicates, check);
+        }
+        self.close()?;
+        let before = self.checkpoint();
+        self.quantify(&rigids, &mut roots)?;
+        let draft = self.draft_of_nodes(&roots, predicates, check)?;
+        self.restore(&before);
+        Ok(draft)
+    }
+
+    fn draft_of_nodes(
+        &mut self,
+        roots: &[(NodeId, Polarity)],
+        predicates: Vec<PredicateHead>,
+        check: bool,
+    ) -> Result<SchemeData<O>, Error<O>> {
+        if !predicates.is_empty() {
+            self.close_for_collection()?;
+        }
         let stand_ins = self.stand_ins(self.scope().imports);
         let locals: Vec<NodeId> = stand_ins.iter().map(|stand_in| stand_in.local).collect();
-        let region = Region { first: self.first_local(), roots: &roots, stand_ins: &locals };
+        let region = Region { first: self.first_local(), roots, stand_ins: &locals };
         if check && self.engine.has_rigids_since(region.first) {
             rigid_conclusions::conclude(&mut self.engine, region)?;
             self.close_for_collection()?;
@@ -168,7 +192,7 @@ impl<O: Clone> Solver<O> {
         }
         let tables = Tables { signature: &engine.signature, label: |it| engine.label(it), origins };
         let enclosing = stand_ins.iter().map(|it| eras.handle(it.outer)).collect();
-        let exact = tables.simplify(simplifier, graph, enclosing, &mut meter)?;
+        let exact = SchemeData { predicates, ..tables.simplify(simplifier, graph, enclosing, &mut meter)? };
         let widened = Widener { simplifier, meter: &mut meter }.apply(&exact, *widening, Enclosing::Leave)?;
         engine.meter = meter;
         // The draft asks more than the scope does if it is widened, or if rigid variables have left as their bounds.
@@ -204,7 +228,9 @@ impl<O: Clone> Solver<O> {
             return Ok(Scheme(draft.into()));
         }
         let unconnected = enclosing::unconnected_roots(&draft.graph);
-        let share = variables(&unconnected) < variables(&draft.graph.roots) && enclosing::takes_no_input(&draft.graph);
+        let share = variables(&unconnected) < variables(&draft.graph.roots)
+            && draft.predicates.is_empty()
+            && enclosing::takes_no_input(&draft.graph);
         if share || impose && enclosing::is_constrained(&draft.graph) {
             let meter = self.engine.meter.suspend();
             let instance = self.transaction(|solver| {

@@ -41,7 +41,11 @@ impl<O: Clone> Solver<O> {
         }
         let graph = &scheme.0.graph;
         let has_no_variable = graph.flows.is_empty() && graph.conditionals.is_empty() && graph.roots.len() == 1;
-        if graph.weight() <= HEAVIEST_COPY || !has_no_variable || !graph.recursive_states().is_clear() {
+        if graph.weight() <= HEAVIEST_COPY
+            || !has_no_variable
+            || !scheme.0.predicates.is_empty()
+            || !graph.recursive_states().is_clear()
+        {
             return Ok(None);
         }
         let instance = self.load(&scheme.0, None)?;

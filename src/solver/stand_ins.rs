@@ -23,7 +23,13 @@ impl<O: Clone> Solver<O> {
     /// The node that `ty` is in the current scope.
     #[inline]
     pub(super) fn node(&mut self, ty: Ty) -> Result<NodeId, Misuse> {
-        if self.is_live(ty) { Ok(self.localize(ty.node)) } else { Err(Misuse::StaleType) }
+        Ok(self.localize(self.live_node(ty)?))
+    }
+
+    /// The node that `ty` is in the scope that has made it.
+    #[inline]
+    pub(super) fn live_node(&self, ty: Ty) -> Result<NodeId, Misuse> {
+        if self.is_live(ty) { Ok(ty.node) } else { Err(Misuse::StaleType) }
     }
 
     #[inline]

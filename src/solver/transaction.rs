@@ -16,6 +16,7 @@ pub(super) struct Checkpoint {
     pub(super) imports: usize,
     pub(super) clashes: usize,
     pub(super) notes: usize,
+    pub(super) requirements: usize,
 }
 
 /// A point that a [`Solver`] can go back to. It ends with [`Solver::rollback`] or [`Solver::commit`].
@@ -26,7 +27,7 @@ pub struct Snapshot(Era);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct OpenSnapshot {
     name: Era,
-    checkpoint: Checkpoint,
+    pub(super) checkpoint: Checkpoint,
     pub(super) scopes: usize,
 }
 
@@ -122,6 +123,7 @@ impl<O: Clone> Solver<O> {
             imports: self.imports.len(),
             clashes: self.clashes.len(),
             notes: self.notes.len(),
+            requirements: self.requirements.len(),
         }
     }
 
@@ -136,8 +138,17 @@ impl<O: Clone> Solver<O> {
         self.origins.truncate(checkpoint.origins);
         self.widened.truncate(checkpoint.origins);
         self.notes.truncate(checkpoint.notes);
+        if let Some(flat) = &mut self.flat {
+            flat.cut_back(checkpoint);
+        }
+        self.requirements.truncate(checkpoint.requirements);
         shorten(&mut self.imports, checkpoint.imports);
         self.eras.cut(checkpoint.engine.first_node());
+    }
+
+    /// Whether an open snapshot was taken when there were more than `count` requirements.
+    pub(super) fn has_snapshot_after_requirement(&self, count: usize) -> bool {
+        self.snapshots.last().is_some_and(|open| open.checkpoint.requirements > count)
     }
 
     /// Tells each checkpoint that the notes have been taken.

@@ -224,7 +224,7 @@ impl Widener<'_> {
         let label = |label: LabelId| engine.label(label);
         let tables = Tables { signature: &model.signature, label, origins: &model.origins };
         let scheme = tables.simplify(self.simplifier, &mut graph, model.enclosing.clone(), self.meter)?;
-        Ok(SchemeData { is_widened: true, ..scheme })
+        Ok(SchemeData { is_widened: true, predicates: model.predicates.clone(), ..scheme })
     }
 }
 

@@ -85,7 +85,7 @@ impl<O: Clone> Solver<O> {
         let general = general.to_compare(&mut meter)?;
         let specific = specific.to_compare(&mut meter)?;
         let mut pair = Pair::new(&general, &specific, &mut meter)?;
-        match pair.decide()? {
+        match inferred.despite_predicates(annotation, pair.decide()?) {
             Subsumption::No(witness) => Err(AnnotationError::TooGeneral(witness)),
             Subsumption::Unknown => Err(AnnotationError::Unknown),
             Subsumption::Yes if inferred.is_closed() => Ok(()),

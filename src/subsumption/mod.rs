@@ -36,7 +36,8 @@ pub enum Subsumption {
 
 impl<O> Scheme<O> {
     /// Whether this scheme is at least as general as `other`, so that it can stand wherever `other` does. Two schemes
-    /// are equivalent if each subsumes the other.
+    /// are equivalent if each subsumes the other. Where the answer depends on what a [predicate](crate::Solver::require)
+    /// means, it is unknown.
     ///
     /// ```
     /// use subrow::{Limits, Signature, Subsumption};
@@ -67,16 +68,28 @@ impl<O> Scheme<O> {
         let mut meter = Meter::new(limits);
         let general = general.to_compare(&mut meter)?;
         let specific = specific.to_compare(&mut meter)?;
-        Ok(Pair::new(&general, &specific, &mut meter)?.decide()?)
+        Ok(self.despite_predicates(other, Pair::new(&general, &specific, &mut meter)?.decide()?))
+    }
+
+    /// What is left of an `answer` that was found without the predicates, each of which may take any type away.
+    fn despite_predicates<P>(&self, other: &Scheme<P>, answer: Subsumption) -> Subsumption {
+        match answer {
+            Subsumption::Yes if self.0.predicates.is_empty() => answer,
+            Subsumption::No(_) if other.0.predicates.is_empty() => answer,
+            _ => Subsumption::Unknown,
+        }
     }
 
     /// The normal form as terms and variables, which is what the search reads.
     fn to_compare(&self, meter: &mut Meter) -> Result<Tree, Limit> {
         meter.earn(self.0.normal.graph.weight() / 16);
-        self.tree_without_classes(meter)
+        let mut tree = self.tree_without_classes(meter)?;
+        tree.roots.truncate(tree.own_roots().len());
+        tree.predicates.clear();
+        Ok(tree)
     }
 
-    /// Whether `ground` is a type of this scheme: it is above one of its instances.
+    /// Whether `ground` is a type of this scheme: it is above one of its instances. Predicates are taken to hold.
     ///
     /// # Errors
     ///

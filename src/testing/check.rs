@@ -60,6 +60,13 @@ pub enum Law {
     /// A program that is accepted with widening has no clash without it, and its exact scheme subsumes the other.
     #[cfg(feature = "lang")]
     WidenedPrograms,
+    /// Peeking, marking and preferring change no later answer, and a peek sees what would be known without scopes.
+    Queries,
+    /// The solution of the marks satisfies the constraints, for all values of the variables of the scheme.
+    Solution,
+    /// An expression outside `e` has the same hover whether `e` stands in place or is bound by a `let` that is used once.
+    #[cfg(feature = "lang")]
+    Hovers,
 }
 
 impl Law {
@@ -88,6 +95,10 @@ impl Law {
         Self::Widening,
         #[cfg(feature = "lang")]
         Self::WidenedPrograms,
+        Self::Queries,
+        Self::Solution,
+        #[cfg(feature = "lang")]
+        Self::Hovers,
     ];
 
     /// Sets the law's cases apart from those of the others. Unlike the discriminant, it is the same under all features.
@@ -116,6 +127,10 @@ impl Law {
             Self::Unknown => 152,
             #[cfg(feature = "lang")]
             Self::Annotations => 153,
+            Self::Queries => 170,
+            Self::Solution => 171,
+            #[cfg(feature = "lang")]
+            Self::Hovers => 172,
         }
     }
 }
@@ -214,6 +229,10 @@ impl LawCheck {
             Law::Unknown => self.run_property(law, &laws::UNKNOWN),
             #[cfg(feature = "lang")]
             Law::Annotations => self.run_property(law, &laws::ANNOTATIONS),
+            Law::Queries => self.run_property(law, &laws::QUERIES),
+            Law::Solution => self.run_property(law, &laws::SOLUTION),
+            #[cfg(feature = "lang")]
+            Law::Hovers => self.run_property(law, &laws::HOVERS),
         }
     }
 

@@ -13,6 +13,10 @@ use quickcheck::{Arbitrary, Gen};
 use super::dice::Dice;
 use super::schemes::LABELS;
 
+/// The comments around the parts in which two programs differ.
+pub(super) const OPEN: &str = "(*<*)";
+pub(super) const CLOSE: &str = "(*>*)";
+
 /// A closed expression of the reference language, which may be ill-typed. It displays as its text.
 #[derive(Clone)]
 pub struct Expression(Fragment);
@@ -60,10 +64,45 @@ impl Expression {
     /// For each `let` whose name occurs, the expression with that definition put in place of the name.
     pub(super) fn inlinings(&self) -> Vec<Self> {
         let inline = |form: &Fragment| match form {
-            Fragment::Let(name, parts) if parts[1].mentions(*name) => vec![parts[1].replacing(*name, &parts[0])],
+            Fragment::Let(name, parts) if parts[1].uses(*name) > 0 => vec![parts[1].replacing(*name, &parts[0])],
             _ => Vec::new(),
         };
         self.0.rewrites(&inline).into_iter().map(Self).collect()
+    }
+
+    /// Whether a part between comments is in a definition that may have no scope of its own, since it has no function.
+    pub(super) fn may_share_a_commented_part(&self) -> bool {
+        let shared = |form: &Fragment| {
+            let is_let = matches!(form, Fragment::Let(..))
+                || matches!(form, Fragment::Text(text, _) if text.starts_with("(let ("));
+            let bound = form.parts().first().filter(|_| is_let).map(Fragment::to_string);
+            Vec::from_iter(bound.filter(|it| it.contains(OPEN) && !it.contains("fun")).map(|_| form.clone()))
+        };
+        !self.0.rewrites(&shared).is_empty()
+    }
+
+    /// For each `let` whose name occurs once, the expression with it and without it. What differs is between comments.
+    pub(super) fn single_uses(&self) -> Vec<[Self; 2]> {
+        let rewritten = |keeps_let: bool| {
+            self.0.rewrites(&|form| {
+                let Fragment::Let(name, parts) = form else { return Vec::new() };
+                let [bound, body] = parts.as_ref().clone();
+                let set_apart = |part| body.replacing(*name, &text(format!("{OPEN}${CLOSE}"), [part]));
+                match (body.uses(*name), keeps_let) {
+                    (1, true) => vec![text(
+                        format!("{OPEN}(let x{name} = $ in {CLOSE}$)"),
+                        [bound, set_apart(Fragment::Name(*name))],
+                    )],
+                    (1, false) => vec![set_apart(bound)],
+                    _ => Vec::new(),
+                }
+            })
+        };
+        rewritten(true)
+            .into_iter()
+            .zip(rewritten(false))
+            .map(|(bound, in_place)| [Self(bound), Self(in_place)])
+            .collect()
     }
 }
 
@@ -86,8 +125,9 @@ impl Fragment {
         }
     }
 
-    fn mentions(&self, name: usize) -> bool {
-        matches!(self, Self::Name(own) if *own == name) || self.parts().iter().any(|part| part.mentions(name))
+    fn uses(&self, name: usize) -> usize {
+        usize::from(matches!(self, Self::Name(own) if *own == name))
+            + self.parts().iter().map(|part| part.uses(name)).sum::<usize>()
     }
 
     /// Whether each name in it is bound by a form around it, or is in `scope`. A text binds the names that it spells.

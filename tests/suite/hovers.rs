@@ -121,3 +121,43 @@ fn recursive_types_are_folded() {
     let text = "let rec f n = if n then Nil else Cons (f n)";
     assert_eq!(hover(text, "(f n)"), "[Cons: Pre 'a; Nil: Pre unit] as 'a".replace("'a", "'b"));
 }
+
+#[cfg(feature = "cli")]
+mod command {
+    use serde_json::json;
+
+    use crate::command::subrow;
+
+    #[test]
+    fn json_has_the_place_and_the_type_of_each_hover() {
+        let lines = subrow(&["infer", "-", "--format=json", "--hovers"], "val v : int\nlet é =\n  [1]").json();
+        assert_eq!(lines[0]["hovers"], json!([]));
+        let hover = |line, column, length, ty| json!({"line": line, "column": column, "length": length, "type": ty});
+        assert_eq!(
+            lines[1]["hovers"],
+            json!([hover(2, 5, 1, "int list"), hover(3, 3, 3, "int list"), hover(3, 4, 1, "int")])
+        );
+        assert_eq!(subrow(&["infer", "-e", "1", "--hovers"], "").status, 2);
+    }
+
+    #[test]
+    fn brief_hovers_have_the_variables_of_the_brief_scheme() {
+        let text = "let f o d = match o with Some x -> (x, d) | None -> (0, d)";
+        let line = subrow(&["infer", "-", "--format=json", "--hovers", "--brief"], text).json().remove(0);
+        assert_eq!(line["hovers"][0]["type"], line["scheme"]);
+    }
+
+    #[test]
+    fn hovers_change_nothing_else_and_no_case_file_is_refused() {
+        for file in ["conditionals", "errors", "everyday", "hard", "papers"] {
+            let path = format!("{}/spec/cases/{file}.ml", env!("CARGO_MANIFEST_DIR"));
+            let without = subrow(&["infer", &path, "--format=json"], "");
+            let with = subrow(&["infer", &path, "--format=json", "--hovers"], "");
+            let mut lines = with.json();
+            for line in &mut lines {
+                assert!(line.as_object_mut().unwrap().remove("hovers").is_some());
+            }
+            assert_eq!((lines, with.status), (without.json(), without.status), "{file}");
+        }
+    }
+}

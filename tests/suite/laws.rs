@@ -121,6 +121,24 @@ fn annotated_programs_do_not_go_wrong() {
     check(Law::Annotations, 4000, &[(Event::Evaluates, 15.0), (Event::GoesWrong, 15.0)]);
 }
 
+#[test]
+fn a_query_changes_no_later_answer() {
+    check(Law::Queries, 1000, &[(Event::Satisfiable, 15.0), (Event::Clashes, 25.0)]);
+}
+
+#[test]
+fn the_solution_satisfies_the_constraints() {
+    let reach = check(Law::Solution, 4000, &[(Event::Satisfiable, 35.0), (Event::Recursive, 3.0)]);
+    assert!(reach.share(Event::Undecided) <= 0.01, "{reach}");
+}
+
+#[cfg(feature = "lang")]
+#[test]
+fn a_let_that_is_used_once_changes_no_hover_outside_it() {
+    let reach = check(Law::Hovers, 4000, &[(Event::Inlines, 15.0), (Event::KeepsConditional, 1.0)]);
+    assert!(reach.share(Event::Undecided) <= 0.01, "{reach}");
+}
+
 /// Once its searches have run long, collection takes shortcuts. No generated scheme is large enough for that alone.
 #[test]
 fn shortcuts_keep_the_denotation() {

@@ -27,6 +27,7 @@ mod inference;
 #[cfg(feature = "testing")]
 mod laws;
 mod limits;
+mod marks;
 #[cfg(feature = "testing")]
 mod model;
 mod modules;
@@ -37,6 +38,7 @@ mod passes;
 #[cfg(feature = "systems")]
 mod patterns;
 mod plain;
+mod predicates;
 mod public_api;
 mod reading;
 mod recovery;

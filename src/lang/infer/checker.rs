@@ -124,7 +124,6 @@ pub struct Checker<'p> {
     last: LastItem<'p>,
     last_stage: Option<Pass>,
     simplifies: bool,
-    checks_definitions: bool,
     widening: Widening,
     /// The same program under [`Widening::Large`], as far as the last item that was refused for work.
     widened: Option<Box<Checker<'p>>>,
@@ -145,7 +144,6 @@ impl<'p> Checker<'p> {
             last: LastItem::default(),
             last_stage: None,
             simplifies: true,
-            checks_definitions: true,
             widening: Widening::Never,
             widened: None,
         })
@@ -179,10 +177,11 @@ impl<'p> Checker<'p> {
         Self { widening, ..self }
     }
 
-    /// Passes over every item that is not a `val`.
+    /// Passes over every item that is not a `val`. A scheme may then have [predicates](crate::Solver::require).
     #[must_use]
-    pub fn declarations_only(self) -> Self {
-        Self { checks_definitions: false, ..self }
+    pub fn declarations_only(mut self) -> Self {
+        self.inference.checks_definitions = false;
+        self
     }
 
     /// The steps of work that the solver has counted so far.
@@ -288,7 +287,7 @@ impl<'p> Checker<'p> {
 
     /// Whether the item that was taken last would not be refused for work under [`Widening::Large`].
     fn is_within_budget_if_widened(&mut self) -> bool {
-        if self.widening != Widening::Never || !self.simplifies || !self.checks_definitions {
+        if self.widening != Widening::Never || !self.simplifies || !self.inference.checks_definitions {
             return false;
         }
         if self.widened.is_none() {
@@ -401,7 +400,8 @@ impl<'p> Iterator for Checker<'p> {
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.ready.is_empty() {
-            let item = self.items.find(|item| self.checks_definitions || matches!(item.kind, ItemKind::Val(..)))?;
+            let item =
+                self.items.find(|item| self.inference.checks_definitions || matches!(item.kind, ItemKind::Val(..)))?;
             self.check(item);
         }
         let program = self.inference.program;

@@ -13,7 +13,7 @@ use super::vocabulary::Word;
 use super::{Inference, Typed};
 use crate::lang::syntax::{Expr, ExprId, Item, ItemKind, PatternId};
 use crate::lang::{Place, Source, Span};
-use crate::{Error, Mark, Scheme, Style, Tree, Ty};
+use crate::{Error, Mark, Quantifier, Scheme, Style, Tree, Ty};
 
 /// The type of an expression, a pattern or a defined name, as [`Checker::hovers`](crate::lang::Checker::hovers) gives it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,9 +40,10 @@ impl Inference<'_> {
     /// has that one scheme.
     pub(super) fn hovers(&mut self, item: &Item, shown: Option<&Scheme<Origin>>, style: Style) -> Typed<Vec<Hover>> {
         let (mut places, scheme) = self.marking(item, None)?;
-        if shown.is_some() && scheme.is_some() && scheme.as_ref() != shown {
+        // The scheme of this walk may differ: the shown one may be widened, and here shared rules are not generalized.
+        if let Some(shown) = shown.filter(|&shown| scheme.is_some_and(|own| own != *shown)) {
             self.solver.take_marks(style)?;
-            places = self.marking(item, shown)?.0;
+            places = self.marking(item, Some(&shown.tree(style)))?.0;
         }
         let mut marks = self.solver.take_marks(style)?;
         // A pattern is typed at each leaf of a decision tree, and its first mark has the values of all.
@@ -57,11 +58,7 @@ impl Inference<'_> {
     }
 
     /// Types `item` with marks, and leaves nothing else behind.
-    fn marking(
-        &mut self,
-        item: &Item,
-        shown: Option<&Scheme<Origin>>,
-    ) -> Typed<(Vec<(Span, Mark)>, Option<Scheme<Origin>>)> {
+    fn marking(&mut self, item: &Item, shown: Option<&Tree>) -> Typed<(Vec<(Span, Mark)>, Option<Scheme<Origin>>)> {
         let was_tolerant = self.solver.is_tolerant();
         self.solver.set_tolerant(true);
         self.marks = Some(Vec::new());
@@ -74,8 +71,8 @@ impl Inference<'_> {
         Ok((places, scheme?))
     }
 
-    /// Returns the inferred scheme of the item, if it has just one.
-    fn marked_item(&mut self, item: &Item, shown: Option<&Scheme<Origin>>) -> Typed<Option<Scheme<Origin>>> {
+    /// Returns the inferred scheme of the item, if it has just one. If one is `shown`, the marks are told in that.
+    fn marked_item(&mut self, item: &Item, shown: Option<&Tree>) -> Typed<Option<Scheme<Origin>>> {
         let program = self.program;
         let span = program.item_span(item);
         self.survey_type_variables(span);
@@ -100,8 +97,9 @@ impl Inference<'_> {
             }
         };
         if let (Some(shown), [found]) = (shown, &mut types[..]) {
-            let instance = self.solver.instantiate(shown, Role::Passage.at(span))?;
-            self.solver.prefer(std::mem::replace(found, instance), instance)?;
+            let promised = self.solver.read_type(shown, Quantifier::ForAll, &[], |_| Role::Promised.at(span))?;
+            let nothing = self.solver.variable();
+            self.solver.prefer(std::mem::replace(found, nothing), promised.ty)?;
         }
         let mut schemes = self.solver.generalize_all(&types)?;
         Ok(schemes.pop().filter(|_| schemes.is_empty()))

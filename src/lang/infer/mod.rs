@@ -66,6 +66,8 @@ struct Inference<'p> {
     errors: Vec<Diagnostic>,
     /// Whether the current item may give a label twice.
     is_flawed: bool,
+    /// Whether the items other than `val` are checked.
+    checks_definitions: bool,
     marks: hovers::ItemMarks,
     /// Stacks that the whole walk shares, so that a node allocates nothing: the links of chains that are being
     /// typed, the types that wait for their siblings, and the fields of unfinished rows.
@@ -86,6 +88,7 @@ impl<'p> Inference<'p> {
             type_variables: TypeVariables::default(),
             errors: Vec::new(),
             is_flawed: false,
+            checks_definitions: true,
             marks: None,
             chain: Vec::new(),
             types: Vec::new(),

@@ -57,7 +57,15 @@ impl Written {
         Ok(Self(trees))
     }
 
+    /// The scheme at `text`. The language has no way to resolve a predicate, so one is an error.
     pub(crate) fn tree(&self, text: Span) -> Result<&Tree, Diagnostic> {
+        let tree = self.tree_with_predicates(text)?;
+        let Some((name, _)) = tree.predicates().next() else { return Ok(tree) };
+        let message = format!("`{name}` is not a type constructor, and a program cannot have predicates");
+        Err(Diagnostic::new(Code::Unbound, message).with_label(text, "in this scheme"))
+    }
+
+    fn tree_with_predicates(&self, text: Span) -> Result<&Tree, Diagnostic> {
         self.0[self.0.partition_point(|entry| entry.0 < text)].1.as_ref().map_err(Diagnostic::clone)
     }
 }
@@ -69,7 +77,9 @@ impl Inference<'_> {
         text: Span,
         passes: impl FnOnce(Closed<crate::Span>) -> Result<T, Error<crate::Span>>,
     ) -> Typed<T> {
-        let result = self.written.tree(text)?.close(self.program.source().limits()).and_then(passes);
+        let tree =
+            if self.checks_definitions { self.written.tree(text) } else { self.written.tree_with_predicates(text) };
+        let result = tree?.close(self.program.source().limits()).and_then(passes);
         Ok(result.map_err(|error| {
             self.explain(&error, Subject::Scheme(text), |&part| Role::Written.at(place(text, part)))
         })?)

@@ -41,7 +41,7 @@ impl Signature {
             return Err(refuse("has the name of a symbol or of another alias"));
         }
         let tree = self.parse(body).map_err(|error| refuse(&format!("has a bad body: {error}")))?;
-        if !tree.constraints.is_empty() || has_join_or_meet(&tree) {
+        if !tree.constraints.is_empty() || !tree.predicates.is_empty() || has_join_or_meet(&tree) {
             return Err(refuse("must be a type without `where`, `|` or `&`"));
         }
         let alias = alias(name, parameters, body, tree).map_err(|cause| refuse(&cause))?;
@@ -92,6 +92,8 @@ impl Signature {
         let tree = self.parse(body).map_err(|error| refuse(&format!("has a bad body: {error}")))?;
         if has_join_or_meet(&tree) || tree.terms.data.values().iter().any(|data| named(data).is_some()) {
             return Err(refuse("must have a body without `|`, `&` or `as`"));
+        } else if !tree.predicates.is_empty() {
+            return Err(refuse("must have a body without predicates"));
         } else if tree.constraints.iter().all(|it| it.guard.is_none()) || tree.constraints.len() > MOST_CONSTRAINTS {
             return Err(refuse(&format!("needs a conditional, and at most {MOST_CONSTRAINTS} constraints")));
         }

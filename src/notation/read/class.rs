@@ -107,7 +107,9 @@ impl<'a> Reader<'a> {
         let head = self.supertypes.types.application(supertype).map(|(symbol, _)| symbol);
         let is_class = |head: SymbolId| signature.supertypes(head).is_some();
         match head {
-            _ if !self.tree.constraints.is_empty() => Err("a supertype has no `where`".to_owned()),
+            _ if !self.tree.constraints.is_empty() || !self.tree.predicates.is_empty() => {
+                Err("a supertype has no `where`".to_owned())
+            }
             Some(head) if is_class(head) => Ok(supertype),
             _ => Err("a supertype is a class that is declared before it".to_owned()),
         }

@@ -37,7 +37,8 @@ pub(super) fn lift(tree: &mut Tree, tentative: &FxHashSet<TermId>) {
         }
     }
     let sorts = own_sorts(tree, of_uniform);
-    let mut new = Tree { presentation: tree.presentation, ..Tree::new(&tree.signature) };
+    let mut new =
+        Tree { presentation: tree.presentation, predicates: tree.predicates.clone(), ..Tree::new(&tree.signature) };
     new.terms.vars = tree.terms.vars.clone();
     let mut lifting = Lifting { old: tree, new, tentative, copies: FxHashMap::default() };
     for &(root, polarity) in &tree.roots {

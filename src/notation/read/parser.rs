@@ -6,6 +6,7 @@ use super::templates::{Closer, Continuation, Unfinished};
 use super::{ParseError, ParseErrorKind};
 use crate::index::{Id, Run};
 use crate::notation::lexical::unquote;
+use crate::scheme::predicates::{PredicateHead, roots_of};
 use crate::scheme::{Polarity, Span};
 use crate::signature::terms::{TermData, TermId};
 use crate::signature::{KEYWORDS, KindId, Label, Precedence, Signature};
@@ -137,11 +138,37 @@ impl<'a> Parser<'a> {
         let mut next = "`where` or the end of the scheme";
         let mut more = self.eat_word("where");
         while more {
-            self.constraint()?;
+            if self.at_predicate() { self.predicate() } else { self.constraint() }?;
             next = "`and` or the end of the scheme";
             more = self.eat_word("and");
         }
         if self.ahead(0) == Token::End { Ok(()) } else { self.unexpected(next) }
+    }
+
+    /// Whether the next clause is a predicate: it starts with a name that is quoted, or that no type has, and has no `<=`.
+    fn at_predicate(&self) -> bool {
+        let is_named = self.at_name() && !self.signature.has_name(self.spelling()) && !self.ends_clause(1);
+        if !is_named && self.ahead(0) != Token::Quoted {
+            return false;
+        }
+        (1..).take_while(|&by| !self.ends_clause(by)).all(|by| self.ahead(by) != Token::Below)
+    }
+
+    fn ends_clause(&self, by: usize) -> bool {
+        self.ahead(by) == Token::End || self.text_ahead(by) == "and" && self.ahead(by + 1) != Token::Colon
+    }
+
+    fn predicate(&mut self) -> Parsed<()> {
+        let mut head = PredicateHead { name: self.label()?, arity: 0 };
+        self.take();
+        while !self.ends_clause(0) {
+            let argument = self.atom()?;
+            let argument = self.whole(&argument)?;
+            self.draft.tree.roots.extend(roots_of(argument));
+            head.arity += 1;
+        }
+        self.draft.tree.predicates.push(head);
+        Ok(())
     }
 
     /// The name of a guard, which may be `{}` or `[]`.

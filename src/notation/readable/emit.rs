@@ -6,6 +6,7 @@ use crate::index::{Arena, Id};
 use crate::notation::sharing::{Naming, Unfolding, choose_names};
 use crate::notation::writer::Writer;
 use crate::scheme::graph::{Graph, Root, StateId};
+use crate::scheme::predicates::{PredicateHead, root_count};
 use crate::scheme::{Notation, Polarity, Tree};
 use crate::signature::terms::{TermData, TermId, VarData, VarId, VarName};
 use crate::signature::{Label, Signature, Sort, SymbolId};
@@ -18,6 +19,7 @@ pub(super) struct Plan<'a> {
     pub(super) labels: &'a [Label],
     pub(super) variables: &'a Variables<'a>,
     pub(super) subterms: &'a Subterms,
+    pub(super) predicates: &'a [PredicateHead],
     pub(super) notation: Notation,
 }
 
@@ -51,12 +53,18 @@ impl Plan<'_> {
         }
     }
 
-    /// The tree of `roots`. With `whole`, it has all the constraints, and else those that bear on the roots.
+    /// The tree of `roots`. With `whole`, they are all the roots, and it has all the predicates and constraints. Else it
+    /// has the constraints that bear on the roots.
     pub(super) fn emit(self, roots: &[Root], whole: bool, names: &mut Names) -> Tree {
         let mut lines = Vec::new();
         self.variables.all.ids().for_each(|variable| self.lines(variable, &mut lines));
         let sides = lines.iter().flat_map(|&(_, lower, upper)| [lower, upper]);
-        let namings = choose_names(&self, roots.iter().map(|it| self.subterms.of_state(it.state)).chain(sides));
+        let predicates = if whole { self.predicates } else { &[] };
+        let own = roots.len() - root_count(predicates);
+        let subterm = |position: usize| self.subterms.of_state(roots[position].state);
+        // The two roots of an argument are written once if they read alike.
+        let is_repeated = |it: usize| it > own && (it - own) % 2 == 1 && subterm(it) == subterm(it - 1);
+        let namings = choose_names(&self, (0..roots.len()).filter(|&it| !is_repeated(it)).map(subterm).chain(sides));
         let mut emitter = Emitter {
             plan: self,
             writer: Writer::new(self.signature),
@@ -66,10 +74,12 @@ impl Plan<'_> {
             stack: Vec::new(),
             names,
         };
-        for root in roots {
-            let term = emitter.term(self.subterms.of_state(root.state), Sort::Plain);
+        for (position, root) in roots.iter().enumerate() {
+            let repeated = emitter.writer.tree.roots.last().filter(|_| is_repeated(position)).map(|last| last.0);
+            let term = repeated.unwrap_or_else(|| emitter.term(subterm(position), Sort::Plain));
             emitter.writer.tree.roots.push((term, self.graph.states[root.state].polarity));
         }
+        emitter.writer.set_predicates(predicates);
         if !lines.is_empty() {
             emitter.constraints(whole, &mut lines);
         }

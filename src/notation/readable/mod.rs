@@ -17,6 +17,7 @@ use std::fmt;
 
 use crate::limits::{Limit, Limits, Meter};
 use crate::scheme::graph::{Conditional, EnclosingId, Graph, Root};
+use crate::scheme::predicates::root_count;
 use crate::scheme::simplified::NormalForm;
 use crate::scheme::{Notation, Polarity, Scheme, Tree};
 use crate::signature::terms::VarId;
@@ -103,7 +104,7 @@ impl<O> Scheme<O> {
         let mut names = Names::kept();
         self.planned(style, self.signature().class_rows(), meter, |plan, roots, meter| {
             let tree = |root| meter.spend(0).map(|()| plan.emit(root, false, &mut names));
-            roots.chunks(1).map(tree).collect()
+            roots[..roots.len() - root_count(plan.predicates)].chunks(1).map(tree).collect()
         })
     }
 
@@ -125,15 +126,21 @@ impl<O> Scheme<O> {
             order::renumber(graph.to_mut(), &mut Rebuilder::default(), meter)?;
         }
         let graph = &*graph;
+        let own = graph.roots.partition_point(|root| root.enclosing.is_none());
+        let predicates = &self.0.predicates;
+        let arguments = &graph.roots[own - root_count(predicates)..own];
         let mut implication = Implication::new(signature, graph, meter);
-        let variables = &Variables::choose(graph, style, &mut implication);
+        let variables = &Variables::choose(graph, style, arguments, &mut implication);
         implication.finish()?;
         let writable = graph.with_writable_bounds(signature);
         let graph = writable.as_ref().unwrap_or(graph);
         let mut subterms = Subterms::new(signature, graph, variables);
         abbreviate(signature, classes, graph, labels, &mut subterms);
-        let own = graph.roots.partition_point(|root| root.enclosing.is_none());
-        emit(Plan { signature, graph, labels, variables, subterms: &subterms, notation }, &graph.roots[..own], meter)
+        emit(
+            Plan { signature, graph, labels, variables, subterms: &subterms, predicates, notation },
+            &graph.roots[..own],
+            meter,
+        )
     }
 }
 

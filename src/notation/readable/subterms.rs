@@ -152,7 +152,7 @@ impl Subterms {
         self.all[subterm].children.of(&self.children)
     }
 
-    /// Whether the text is so short that nothing in it is named, and has no alias, class or halves to compare.
+    /// Whether the text is so short that nothing in it is named, and has no alias, class, halves or roots to compare.
     fn is_too_plain_to_share(&self, signature: &Signature, graph: &Graph) -> bool {
         let has_halves =
             |symbol: SymbolId| signature.slots(symbol).len() > signature.symbol_at(symbol).parameters().len();
@@ -161,6 +161,7 @@ impl Subterms {
         signature.aliases().len() == 0
             && signature.class_rows().is_none()
             && graph.conditionals.is_empty()
+            && graph.roots.iter().filter(|root| root.enclosing.is_none()).count() == 1
             && !graph.bounds.iter().any(|bound| has_halves(bound.symbol))
             && tops.try_fold(2 * LARGEST_REPEATED, |room, top| self.room_after(top, room)).is_some()
     }

@@ -80,6 +80,7 @@ impl ValueWriter<'_> {
             labels: &labels,
             variables: &variables,
             subterms: &subterms,
+            predicates: &[],
             notation: style.notation(),
         };
         plan.emit(&[Root { state, enclosing: None }], false, &mut Names::given(given.collect(), self.first_unused))

@@ -8,7 +8,7 @@ use super::Style;
 use super::bicliques::{Costs, cover};
 use crate::index::{Arena, Table, id};
 use crate::scheme::Polarity;
-use crate::scheme::graph::{Across, Graph, StateId};
+use crate::scheme::graph::{Across, Graph, Root, StateId};
 use crate::signature::{KindId, Sort};
 use crate::simplify::implied::Implication;
 
@@ -46,8 +46,14 @@ pub(super) struct Variables<'g> {
 }
 
 impl<'g> Variables<'g> {
-    /// No root of an enclosing variable may be used elsewhere in `graph`.
-    pub(super) fn choose(graph: &'g Graph, style: Style, implication: &mut Implication<'_>) -> Self {
+    /// No root of an enclosing variable may be used elsewhere in `graph`. The roots of the `arguments` of predicates get
+    /// names in every style, since no join or meet can stand there.
+    pub(super) fn choose(
+        graph: &'g Graph,
+        style: Style,
+        arguments: &[Root],
+        implication: &mut Implication<'_>,
+    ) -> Self {
         let name = graph.states.ids().map(|_| None).collect();
         let mut variables = Self { graph, all: Arena::default(), parts: Vec::new(), name, enclosing: Vec::new() };
         variables.add_enclosing();
@@ -55,7 +61,9 @@ impl<'g> Variables<'g> {
         variables.cover_flows(style);
         variables.parts.sort_unstable();
         if style == Style::Constraints {
-            variables.name_compound_states(implication);
+            variables.name_compound_states(graph.states.ids(), implication);
+        } else {
+            variables.name_compound_states(arguments.iter().map(|root| root.state), implication);
         }
         variables
     }
@@ -180,13 +188,18 @@ impl<'g> Variables<'g> {
         *flows = rest;
     }
 
-    /// Gives each state with several parts a variable to be: inputs first, and one of its own parts if it can.
-    fn name_compound_states(&mut self, implication: &mut Implication<'_>) {
+    /// Gives each of `states` that has several parts a variable to be: inputs first, and one of its own parts if it can.
+    fn name_compound_states(
+        &mut self,
+        states: impl Iterator<Item = StateId> + Clone,
+        implication: &mut Implication<'_>,
+    ) {
         let graph = self.graph;
         for polarity in [Polarity::Negative, Polarity::Positive] {
-            for (state, data) in
-                graph.states.iter().filter(|&(state, data)| data.polarity == polarity && graph.is_linked(state))
+            for state in
+                states.clone().filter(|&state| graph.states[state].polarity == polarity && graph.is_linked(state))
             {
+                let data = graph.states[state];
                 let parts = self.parts(state);
                 if self.name[state].is_some() || parts.len() + graph.bounds_of(state).len() < 2 {
                     continue;

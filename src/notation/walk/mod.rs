@@ -11,10 +11,11 @@ use rustc_hash::FxHashSet;
 use super::OMITTED_TAIL;
 use super::pieces::{Piece, Sink};
 use super::plain::{InPlace, PlainText};
-use crate::scheme::{Notation, Tree};
+use crate::scheme::predicates::with_roots;
+use crate::scheme::{Notation, Polarity, Tree};
 use crate::signature::template::Template;
 use crate::signature::terms::{Alias, ConstraintData, TermData, TermId, VarId};
-use crate::signature::{Fixity, KindId, Label, Sort, Symbol, SymbolId, Variance};
+use crate::signature::{Fixity, KEYWORDS, KindId, Label, Sort, Symbol, SymbolId, Variance, is_identifier};
 use crate::stack::deeper;
 use plain::Marks;
 
@@ -93,19 +94,23 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         let plan = (tree.presentation.notation == Notation::Plain).then(|| PlainText::new(tree));
         let mut walk = Walk::new(tree, sink, plan.as_ref());
         walk.put([Piece::Group]);
-        for (position, &(root, _)) in tree.roots.iter().enumerate() {
+        for (position, &(root, _)) in tree.own_roots().iter().enumerate() {
             if position > 0 {
                 walk.put([Piece::Sign(","), Piece::Line]);
             }
             walk.term(root, Level::Named);
         }
+        for (position, (name, roots)) in with_roots(&tree.predicates, &tree.roots).enumerate() {
+            walk.clause(position, |walk| walk.predicate(name, roots));
+        }
+        let first = tree.predicates.len();
         let clauses = match &plan {
-            Some(plan) => walk.plain_constraints(plan),
+            Some(plan) => walk.plain_constraints(plan, first),
             None => {
-                for (position, constraint) in tree.constraints.iter().enumerate() {
+                for (position, constraint) in (first..).zip(&tree.constraints) {
                     walk.clause(position, |walk| walk.constraint(constraint));
                 }
-                tree.constraints.len()
+                first + tree.constraints.len()
             }
         };
         if clauses > 0 {
@@ -138,6 +143,24 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
         self.put([Piece::Space, Piece::Group]);
         constraint(self);
         self.put([Piece::Close]);
+    }
+
+    /// The name is quoted where it would read as a type or a keyword, and in a text for other signatures.
+    fn predicate(&mut self, name: &'t Label, roots: &[(TermId, Polarity)]) {
+        let text = name.as_str();
+        let is_taken = roots.is_empty()
+            || self.tree.presentation.ignores_templates
+            || self.tree.signature.has_name(text)
+            || KEYWORDS.contains(&text);
+        if is_taken && is_identifier(text) {
+            self.put([Piece::Literal("\""), Piece::Label(name), Piece::Literal("\"")]);
+        } else {
+            self.put([Piece::Label(name)]);
+        }
+        for &(argument, _) in roots.iter().step_by(2) {
+            self.put([Piece::Space]);
+            self.term(argument, Level::Atom);
+        }
     }
 
     fn constraint(&mut self, constraint: &ConstraintData) {

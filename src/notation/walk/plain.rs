@@ -94,8 +94,7 @@ impl<'t, 'p, S: Sink<'t>> Walk<'t, 'p, S> {
 
     /// Writes the bounds that have no place, and those of each variable that the text has not come to. Returns how
     /// many that is.
-    pub(super) fn plain_constraints(&mut self, plan: &'p PlainText<'t>) -> usize {
-        let mut position = 0;
+    pub(super) fn plain_constraints(&mut self, plan: &'p PlainText<'t>, mut position: usize) -> usize {
         let mut write = |walk: &mut Self, bounds: &[Clause<'t>]| {
             for bound in bounds {
                 walk.clause(position, |walk| walk.bound(bound));

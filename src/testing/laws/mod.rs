@@ -4,7 +4,10 @@
 mod conditionals;
 mod denotation;
 mod errors;
+#[cfg(feature = "lang")]
+mod hovers;
 mod lattice;
+mod marks;
 mod plain;
 #[cfg(feature = "lang")]
 mod programs;
@@ -25,7 +28,10 @@ use crate::subsumption::{Pair, Subsumption};
 pub(super) use conditionals::{CONDITIONALS, WIDENING};
 pub(super) use denotation::{PASSES, SOLVING, STABILITY};
 pub(super) use errors::{RIGIDITY, TOLERANCE};
+#[cfg(feature = "lang")]
+pub(super) use hovers::HOVERS;
 pub(super) use lattice::LATTICE;
+pub(super) use marks::{QUERIES, SOLUTION};
 pub(super) use plain::PLAIN;
 #[cfg(feature = "lang")]
 pub(super) use programs::{ANNOTATIONS, INLINING, SOUNDNESS, UNKNOWN, WIDENED_PROGRAMS};

@@ -39,7 +39,7 @@ impl Input for Expression {
     }
 }
 
-fn with_program<T>(expression: &Expression, job: impl FnOnce(&Program) -> Verdict<T>) -> Verdict<T> {
+pub(super) fn with_program<T>(expression: &Expression, job: impl FnOnce(&Program) -> Verdict<T>) -> Verdict<T> {
     let source = Source::new("generated", expression.to_string(), &limits()).map_err(|it| it.message().to_owned())?;
     job(&Program::parse_expression(&source).map_err(|error| error.message().to_owned())?)
 }
