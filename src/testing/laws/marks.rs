@@ -147,16 +147,16 @@ fn solution(trees: &[Tree; 2], trial: &mut Trial) -> Verdict {
     trial.note(Event::KeepsConditional, solved.scheme.has_conditional());
     let told = |(var, tree): &(VarId, Tree)| format!("variable {} is `{tree}`", var.index());
     let all = solved.solutions.iter().flatten();
-    trial.note(
-        Event::Recursive,
-        all.clone().any(|it| it.1.terms.data.values().iter().any(|it| matches!(it, TermData::Named(..)))),
-    );
-    // The check fires every guard that a variable may meet, and cannot tell that a meet is below a join of meets.
+    let has = |is_it: fn(&TermData) -> bool| all.clone().any(|it| it.1.terms.data.values().iter().any(is_it));
+    let is_recursive = has(|it| matches!(it, TermData::Named(..)));
+    trial.note(Event::Recursive, is_recursive);
+    // The check fires every guard that a variable may meet. It cannot see into a join that has a meet or is recursive.
     let may_test_variable = trees.iter().any(Tree::has_conditional) && solved.scheme.terms.vars.len() > 0;
-    let has_meet = all.clone().any(|it| it.1.terms.data.values().iter().any(|it| matches!(it, TermData::Meet(_))));
+    let is_opaque =
+        has(|it| matches!(it, TermData::Meet(_))) || is_recursive && has(|it| matches!(it, TermData::Join(_)));
     match check(trees, &solved) {
         Ok(()) | Err(Stop::Limit(_)) => Ok(()),
-        Err(Stop::Clash(_)) if may_test_variable || has_meet => {
+        Err(Stop::Clash(_)) if may_test_variable || is_opaque => {
             trial.note(Event::Undecided, true);
             Ok(())
         }
