@@ -45,10 +45,11 @@ impl Program {
         let mut attributes = Vec::from_iter(self[root].value.into_iter().flat_map(|it| self.attributes(it, 0)));
         attributes.sort_by_key(|it| self[it.1].value.map(|it| self[it].bytes.start));
         faults.sort_by_key(|it| self[it.labels[0].0].bytes.start);
-        let mut lines = Vec::from_iter(attributes.into_iter().map(|(name, definition)| {
-            let owners = |fault: &Fault| successors(Some(self[fault.labels[0].0].owner), |&it| self[it].owner);
-            (Some(name), Some(definition), faults.extract_if(.., |it| owners(it).any(|it| it == definition)).collect())
-        }));
+        let line_of = BTreeMap::from_iter(attributes.iter().enumerate().rev().map(|(line, it)| (it.1, line)));
+        let mut lines = Vec::from_iter(attributes.into_iter().map(|(name, it)| (Some(name), Some(it), Vec::new())));
+        let owners = |fault: &Fault| successors(Some(self[fault.labels[0].0].owner), |&it| self[it].owner);
+        let line = |fault: &Fault| owners(fault).filter_map(|it| line_of.get(&it)).min();
+        faults.retain(|&fault| line(fault).map(|&line| lines[line].2.push(fault)).is_none());
         let whole = lines.is_empty().then_some(root);
         lines.extend((whole.is_some() || !faults.is_empty()).then_some((None, whole, faults)));
         lines
