@@ -13,4 +13,6 @@ mod written;
 
 pub(crate) use graph::{Family, Graph, Node, NodeId};
 pub use ground::Ground;
+#[cfg(feature = "testing")]
+pub(crate) use satisfaction::Substitution;
 pub(crate) use solution::{Closed, solve};

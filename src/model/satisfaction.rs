@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Family, Graph, Node, NodeId};
+use super::{Family, Graph, Ground, Node, NodeId};
 use crate::index::Arena;
 use crate::scheme::{Polarity, Tree};
 use crate::signature::terms::{TermData, TermId, VarId};
@@ -21,14 +21,29 @@ pub(crate) struct Substitution {
 impl Substitution {
     /// Whether every constraint of `tree` holds, with the equations that `as` stands for.
     pub(crate) fn satisfies(&self, tree: &Tree) -> bool {
+        let labels = self.labels(tree);
+        let mut evaluation = self.evaluation(tree, &labels);
+        labels.iter().copied().map(Some).chain([None]).all(|label| evaluation.holds_at(label))
+    }
+
+    /// The value of the first root of `tree`.
+    pub(crate) fn apply(&self, tree: &Tree) -> Ground {
+        let labels = self.labels(tree);
+        let mut evaluation = self.evaluation(tree, &labels);
+        let root = evaluation.value(tree.roots[0].0, None);
+        Ground::new(&evaluation.graph, root)
+    }
+
+    fn labels<'a>(&'a self, tree: &'a Tree) -> Vec<&'a Label> {
         let written = tree.terms.fields.iter().map(|(label, _)| label);
         let mut labels: Vec<&Label> = written.chain(self.values.values().iter().flat_map(Family::labels)).collect();
         labels.sort_unstable();
         labels.dedup();
-        let graph = self.graph.clone();
-        let known = FxHashMap::default();
-        let mut evaluation = Evaluation { tree, values: &self.values, labels: &labels, graph, known };
-        labels.iter().copied().map(Some).chain([None]).all(|label| evaluation.holds_at(label))
+        labels
+    }
+
+    fn evaluation<'a>(&'a self, tree: &'a Tree, labels: &'a [&'a Label]) -> Evaluation<'a> {
+        Evaluation { tree, values: &self.values, labels, graph: self.graph.clone(), known: FxHashMap::default() }
     }
 }
 

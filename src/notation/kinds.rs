@@ -97,7 +97,24 @@ impl<'t> Kinds<'t> {
             }
             kinds.unify(constraint.upper, constraint.lower)?;
         }
+        for (position, constraint) in tree.constraints.iter().enumerate() {
+            let Some((symbol, subject)) = constraint.guard else { continue };
+            let in_kind = |kind| match role_at(Occurrence::Guard(position), symbol) {
+                Some(role) => role.symbol(signature, kind),
+                None => signature.named_in(kind, signature.symbol_at(symbol).name()),
+            };
+            kinds.prefer(subject, |kind| in_kind(kind).is_some_and(|guard| signature.can_guard(guard)));
+        }
         Ok(kinds)
+    }
+
+    /// Leaves `term` only the kinds that `fit`, if it may have any of them.
+    fn prefer(&mut self, term: TermId, fit: impl Fn(KindId) -> bool) {
+        let class = self.class(term);
+        let own = &mut self.choices[class];
+        if own.len() > 1 && own.iter().any(|&kind| fit(kind)) {
+            own.retain(|kind| fit(*kind));
+        }
     }
 
     fn class(&mut self, term: TermId) -> TermId {

@@ -130,7 +130,7 @@ fn malformed_programs_are_refused() {
     );
     check_code(
         Code::Syntax,
-        &["if true then 1, 2 else 3", "when a in 1 then 1 else 2", "` a", "{a}", "let x : = 1 in x"],
+        &["if true then 1, 2 else 3", "when a in 1 then 1 else 2", "` a", "{a 1}", "let x : = 1 in x"],
     );
     check_code(
         Code::Duplicate,

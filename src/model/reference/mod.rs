@@ -127,6 +127,11 @@ impl ReferenceSolver {
 
     /// Whether there is a solution of theorem 2, and Def. 6 says that it satisfies the written constraints.
     pub(crate) fn solution_satisfies(&self) -> bool {
+        self.solution().is_some_and(|solution| solution.satisfies(&self.tree))
+    }
+
+    /// The solution of theorem 2.
+    pub(crate) fn solution(&self) -> Option<Substitution> {
         let mut graph = Graph::new(&self.tree.signature);
         let values = self.variables.iter().map(|(var, copies)| {
             let kind = self.tree.terms.vars[var].kind;
@@ -134,7 +139,7 @@ impl ReferenceSolver {
             Some(family(&self.labels, &values.collect::<Option<Vec<_>>>()?))
         });
         let values = values.collect::<Option<_>>().filter(|_| self.is_satisfiable());
-        values.is_some_and(|values| Substitution { graph, values }.satisfies(&self.tree))
+        values.map(|values| Substitution { graph, values })
     }
 
     fn value(&self, closure: &Closure, of: Type, kind: KindId, graph: &mut Graph) -> Option<NodeId> {

@@ -25,6 +25,26 @@ pub(super) enum Removal {
     All,
     /// Those whose removal leaves every condition a single atom.
     WithoutConjunctions,
+    /// Those of them whose removal takes no term apart.
+    WithoutDecomposition,
+}
+
+/// What closure has needed to remove inner variables.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Needed {
+    conjunction: bool,
+    decomposition: bool,
+}
+
+impl Removal {
+    /// The next that removes fewer variables of a graph for which this one has `needed` so much.
+    pub(super) fn lesser(self, needed: Needed) -> Option<Self> {
+        match self {
+            Self::All if needed.conjunction => Some(Self::WithoutConjunctions),
+            Self::All | Self::WithoutConjunctions if needed.decomposition => Some(Self::WithoutDecomposition),
+            _ => None,
+        }
+    }
 }
 
 /// What a run of closure has found, besides its facts.
@@ -89,8 +109,8 @@ pub(super) struct Closer {
     stays: Arena<StateId, bool>,
     /// The pairs of rows that were compared, of which one at least has a tail of sort row.
     pub(super) compared_rows: Vec<[StateId; 2]>,
-    /// Whether any condition had more than one atom. The caller clears it.
-    pub(super) has_conjunction: bool,
+    /// The caller clears it.
+    pub(super) needed: Needed,
 }
 
 struct Closure<'a> {
@@ -202,7 +222,7 @@ impl Closure<'_> {
     fn conjoin(&mut self, condition: Option<Condition>, mut atoms: impl Iterator<Item = Atom>) -> Option<Condition> {
         let mut condition = condition?;
         let fits = atoms.all(|atom| condition.insert(atom));
-        self.buffers.has_conjunction |= condition.len() > 1;
+        self.buffers.needed.conjunction |= condition.len() > 1;
         (fits && (self.removal == Removal::All || condition.len() <= 1)).then_some(condition)
     }
 
@@ -274,7 +294,10 @@ impl Closure<'_> {
         let graph = self.graph;
         let condition = premise.condition;
         let is_inner = condition != Some(Condition::EMPTY);
-        if is_inner && (self.buffers.stays[state] || self.would_mix_labels(state, value, condition)) {
+        let is_decomposed = matches!(value.source, Source::Term(_)) && !arguments(graph, state).is_empty();
+        self.buffers.needed.decomposition |= is_decomposed;
+        let stays = self.buffers.stays[state] || is_decomposed && self.removal == Removal::WithoutDecomposition;
+        if is_inner && (stays || self.would_mix_labels(state, value, condition)) {
             self.record(value, Sink::Output(state), condition);
             return self.expose(state);
         }

@@ -12,6 +12,11 @@ use crate::scheme::Polarity;
 use crate::scheme::graph::{Across, Graph, LabelId, StateId};
 use crate::signature::{Signature, SymbolId};
 
+/// How far above a state its holders are looked at.
+pub(super) const LONGEST_PATH: usize = 12;
+/// The most cases into which the ways to a state split a proof.
+const MOST_CASES: usize = 6;
+
 /// What refers to a state.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Holder {
@@ -29,10 +34,16 @@ pub(super) struct Contexts {
     /// `None` for a state that no caller reaches.
     of: Arena<StateId, Option<Condition>>,
     holders: Arena<StateId, Holder>,
+    /// Each condition under which a state is reached, sorted. It is empty if they are all contexts.
+    arrivals: Vec<(StateId, Condition)>,
     pending: Vec<StateId>,
+    /// Whether a state is reached under atoms that its context lacks, but which may imply others.
+    may_grow: bool,
 }
 
 impl Contexts {
+    /// The first round takes each condition as it is written. The second adds the contexts that the first has found for
+    /// its subjects, since different conditions may have those in common.
     pub(super) fn compute(
         &mut self,
         signature: &Signature,
@@ -40,9 +51,37 @@ impl Contexts {
         (facts, lookup): (&Facts, &Lookup),
         meter: &mut Meter,
     ) -> Result<(), Limit> {
+        self.round(signature, graph, (facts, lookup), None, meter)?;
+        if self.may_grow {
+            let first = std::mem::take(self);
+            self.round(signature, graph, (facts, lookup), Some(&first), meter)?;
+        }
+        let contexts = &self.of;
+        if self.arrivals.iter().all(|&(state, arrival)| contexts[state] == Some(arrival)) {
+            self.arrivals.clear();
+        }
+        self.arrivals.sort_unstable();
+        self.arrivals.dedup();
+        Ok(())
+    }
+
+    fn round(
+        &mut self,
+        signature: &Signature,
+        graph: &Graph,
+        (facts, lookup): (&Facts, &Lookup),
+        known: Option<&Self>,
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
+        let implied = |fact: &Fact| {
+            let assumed = known.map(|known| known.premises(signature, facts, fact).through(Across::AllLabels));
+            assumed.iter().flat_map(Assumptions::iter).collect::<Condition>()
+        };
+        self.may_grow = false;
         self.of.reset(graph.states.len(), None);
         self.holders.reset(graph.states.len(), Holder::Nothing);
         self.pending.clear();
+        self.arrivals.clear();
         for root in &graph.roots {
             self.hold(root.state, Holder::Other);
             self.reach(graph, root.state, Condition::EMPTY);
@@ -57,11 +96,10 @@ impl Contexts {
                     self.hold(argument, if is_tied { holder } else { Holder::Other });
                 }
             }
-            if let Sink::Output(inner) = fact.sink
-                && graph.states[inner].polarity == Polarity::Negative
-            {
+            if let Some(inner) = fact.sink.inner(graph) {
                 self.hold(inner, Holder::Other);
-                self.reach(graph, inner, Condition::EMPTY);
+                self.reach(graph, inner, implied(fact));
+                self.may_grow = true;
             }
         }
         for (row, (fields, tail)) in graph.states.ids().filter_map(|state| Some((state, graph.row(state)?))) {
@@ -79,7 +117,11 @@ impl Contexts {
             }
             for id in lookup.at(state, Polarity::Positive).chain(lookup.at(state, Polarity::Negative)) {
                 if facts.status[id] != Status::Absent {
-                    self.descend(signature, graph, facts, &facts.all[id], (state, context));
+                    let mut fact = facts.all[id];
+                    if known.is_some() && !fact.condition.is_empty() {
+                        fact.condition.extend(implied(&fact).iter());
+                    }
+                    self.descend(signature, graph, facts, &fact, (state, context));
                 }
                 steps += 1;
             }
@@ -125,7 +167,9 @@ impl Contexts {
     fn reach(&mut self, graph: &Graph, state: StateId, context: Condition) {
         let keeps_label = graph.has_sort_row(state) && graph.row(state).is_none();
         let context = if keeps_label { context } else { context.through(Across::AllLabels) };
+        self.arrivals.push((state, context));
         let common = Some(self.of[state].map_or(context, |known| known.common(&context)));
+        self.may_grow |= self.of[state].is_some_and(|known| common != Some(known) && common != Some(context));
         if std::mem::replace(&mut self.of[state], common) != common {
             self.pending.push(state);
         }
@@ -137,6 +181,25 @@ impl Contexts {
 
     pub(super) fn holder(&self, state: StateId) -> Holder {
         self.holders[state]
+    }
+
+    /// `state`, and then in turn the one state that holds the last.
+    pub(super) fn outwards(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let holder = |&state: &StateId| match self.holders[state] {
+            Holder::Term(parent, ..) | Holder::Row(parent, _) => Some(parent),
+            Holder::Nothing | Holder::Other => None,
+        };
+        std::iter::successors(Some(state), holder).take(LONGEST_PATH)
+    }
+
+    /// Conditions of which one holds whenever a caller reaches `state`, if there are several and one has `atom`.
+    pub(super) fn cases(&self, state: StateId, atom: Atom) -> Option<Vec<Condition>> {
+        self.outwards(state).take_while(|_| !self.arrivals.is_empty()).find_map(|state| {
+            let own = &self.arrivals[self.arrivals.partition_point(|it| it.0 < state)..];
+            let own = &own[..own.partition_point(|it| it.0 == state)];
+            let cases = own.iter().map(|it| it.1.through(Across::AllLabels));
+            ((2..=MOST_CASES).contains(&own.len()) && cases.clone().any(|it| it.implies(atom))).then(|| cases.collect())
+        })
     }
 
     /// Whether a caller reaches `state` only under some condition.
@@ -170,8 +233,8 @@ impl Contexts {
         }
     }
 
-    /// What holds whenever `fact` has an effect.
-    pub(super) fn assumptions(&self, signature: &Signature, facts: &Facts, fact: &Fact) -> Assumptions {
+    /// What holds whenever `fact` puts a value in its sink.
+    fn premises(&self, signature: &Signature, facts: &Facts, fact: &Fact) -> Assumptions {
         let mut assumed = Assumptions::EMPTY;
         for atom in fact.condition.iter() {
             self.assume(signature, facts, &mut assumed, atom);
@@ -179,7 +242,13 @@ impl Contexts {
         if let Source::Input(input) = fact.source {
             self.assume_reached(signature, facts, &mut assumed, (input, fact.across));
         }
-        if let Sink::Output(output) = fact.sink {
+        assumed
+    }
+
+    /// What holds whenever `fact` has an effect.
+    pub(super) fn assumptions(&self, signature: &Signature, graph: &Graph, facts: &Facts, fact: &Fact) -> Assumptions {
+        let mut assumed = self.premises(signature, facts, fact);
+        if let (Sink::Output(output), None) = (fact.sink, fact.sink.inner(graph)) {
             self.assume_reached(signature, facts, &mut assumed, (output, Across::SameLabel));
         }
         assumed

@@ -5,16 +5,21 @@
 
 use rustc_hash::FxHashSet;
 
-use super::atoms::{Assumptions, Atom};
-use super::context::{Contexts, Holder};
+use super::atoms::{Assumptions, Atom, Condition, Test};
+use super::context::{Contexts, Holder, LONGEST_PATH};
 use super::facts::{Fact, FactId, Facts, Sink, Source, Status, arguments, bound_varies};
 use super::lookup::Lookup;
 use crate::scheme::Polarity;
 use crate::scheme::graph::{Across, Graph, LabelId, StateId, lookup};
 use crate::signature::{Signature, Slot, Sort, SymbolId};
 
-/// How far above a state other terms at its place are looked for.
-const LONGEST_PATH: usize = 12;
+/// What a proof may assume, besides the condition of its fact and the contexts of its ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Case {
+    Holds(Condition),
+    /// The subject of the test is plain.
+    Fails(Test),
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Goal {
@@ -40,6 +45,7 @@ pub(super) struct Entailment<'a> {
     contexts: &'a Contexts,
     /// The fact that the goals are about. It is part of the scheme, but proves nothing.
     subject: Option<FactId>,
+    failing: Option<Test>,
     pending: Vec<(Goal, Assumptions)>,
     seen: FxHashSet<(Goal, Assumptions)>,
     pub(super) steps: usize,
@@ -54,15 +60,21 @@ impl<'a> Entailment<'a> {
         contexts: &'a Contexts,
     ) -> Self {
         let (pending, seen) = Default::default();
-        Self { signature, graph, facts, lookup, contexts, subject: None, pending, seen, steps: 0 }
+        Self { signature, graph, facts, lookup, contexts, subject: None, failing: None, pending, seen, steps: 0 }
     }
 
     /// Whether the other facts entail this one. The answer is no if it takes more than `most_steps` to tell.
-    pub(super) fn proves(&mut self, id: FactId, most_steps: usize) -> bool {
+    pub(super) fn proves(&mut self, id: FactId, case: Case, most_steps: usize) -> bool {
         let graph = self.graph;
         let fact = self.facts.all[id];
         self.subject = Some(id);
-        let assumed = self.contexts.assumptions(self.signature, self.facts, &fact);
+        let mut assumed = self.contexts.assumptions(self.signature, graph, self.facts, &fact);
+        match case {
+            Case::Holds(atoms) => {
+                atoms.iter().for_each(|atom| self.contexts.assume(self.signature, self.facts, &mut assumed, atom));
+            }
+            Case::Fails(test) => self.failing = Some(test),
+        }
         let is_apart = fact.across == Across::AllLabels && fact.source.across(graph) == Across::SameLabel;
         let mut holds = self.is_contradictory(&assumed)
             || match (fact.source, fact.sink) {
@@ -217,6 +229,8 @@ impl<'a> Entailment<'a> {
             });
             known.flows.push((input, Source::Input(input).across(graph)));
         }
+        let failing = self.failing.filter(|test| inputs.contains(&test.subject));
+        let bound = failing.map_or(bound, |test| signature.glb(bound, signature.greatest_failing(test.guard)));
         known.symbol = known.terms.iter().fold(bound, |symbol, term| signature.glb(symbol, term.0));
         known
     }

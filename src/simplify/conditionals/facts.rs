@@ -6,6 +6,7 @@
 
 use super::atoms::{Condition, Tests};
 use crate::index::{Arena, id};
+use crate::scheme::Polarity;
 use crate::scheme::graph::{Across, Graph, LabelId, StateId};
 use crate::signature::{Signature, SymbolId};
 
@@ -120,6 +121,15 @@ impl Source {
 }
 
 impl Sink {
+    /// The inner variable that it is, if it is one.
+    #[inline]
+    pub(super) fn inner(self, graph: &Graph) -> Option<StateId> {
+        match self {
+            Self::Output(state) if graph.states[state].polarity == Polarity::Negative => Some(state),
+            _ => None,
+        }
+    }
+
     /// Whether it differs from label to label.
     #[inline]
     pub(super) fn varies(self, graph: &Graph) -> bool {
@@ -158,12 +168,16 @@ impl Fact {
         Self { across, condition: self.condition.through(Across::AllLabels), ..self }
     }
 
-    /// Whether a graph can say it. With no condition, it must be a flow or a bound of a state of the right sort.
+    /// Whether a graph can say it. With no condition, it must be a flow or a bound of a state of the right sort, or
+    /// lead from a plain input to a plain inner variable.
     pub(super) fn is_expressible(&self, graph: &Graph) -> bool {
         !self.condition.is_empty()
-            || match self.sink {
-                Sink::Output(state) => graph.states[state].polarity == crate::scheme::Polarity::Positive,
-                sink => self.across == Across::SameLabel || !sink.varies(graph),
+            || match (self.source, self.sink) {
+                (Source::Input(input), Sink::Output(state)) if !graph.has_sort_row(input) => {
+                    self.sink.inner(graph).is_none() || !graph.has_sort_row(state)
+                }
+                (_, Sink::Output(_)) => self.sink.inner(graph).is_none(),
+                (_, sink) => self.across == Across::SameLabel || !sink.varies(graph),
             }
     }
 }

@@ -10,6 +10,7 @@ mod context;
 mod descend;
 mod entail;
 mod facts;
+mod hidden;
 mod least;
 mod lookup;
 mod memo;
@@ -19,7 +20,7 @@ mod write;
 
 use std::borrow::Cow;
 
-use self::close::{Closer, Outcome, Removal};
+use self::close::{Closer, Needed, Outcome, Removal};
 use self::facts::{Facts, Status};
 use self::memo::{Answer, Memo, Question, TrueSites};
 use self::prune::Pruner;
@@ -87,12 +88,12 @@ impl Simplifier {
         let earlier_merges = std::mem::take(&mut self.merges);
         let mut lighter = None;
         let mut outcome = Ok(None);
-        for removal in [Removal::All, Removal::WithoutConjunctions] {
+        let mut next = Some(Removal::All);
+        while let Some(removal) = next.filter(|_| outcome.is_ok() && lighter.is_none()) {
+            self.rewriter.closer.needed = Needed::default();
             outcome =
                 meter.attempt(steps, |meter| self.rewrite(signature, graph, (removal, sites), &mut lighter, meter));
-            if outcome.is_err() || lighter.is_some() || !self.rewriter.closer.has_conjunction {
-                break;
-            }
+            next = removal.lesser(self.rewriter.closer.needed);
         }
         let merges = std::mem::replace(&mut self.merges, earlier_merges);
         outcome.map(|_| Answer { lighter, merges, steps: (meter.spent() - before) as usize })
@@ -110,7 +111,6 @@ impl Simplifier {
     ) -> Result<(), Limit> {
         let mut current = Cow::Borrowed(graph);
         let mut unfolded = None;
-        self.rewriter.closer.has_conjunction = false;
         for depth in 0..=MOST_DESCENTS {
             let Some(candidate) = self.candidate(signature, &mut current, (removal, sites), meter)? else { break };
             if depth == 0 {
@@ -119,7 +119,7 @@ impl Simplifier {
             self.keep_lighter(candidate, best, graph);
             let Rewriter { facts, pruner, .. } = &mut self.rewriter;
             let moves = descend::movable(signature, &current, (facts, &pruner.lookup), meter)?;
-            if moves.is_empty() {
+            if moves.is_empty() || removal == Removal::WithoutDecomposition {
                 break;
             }
             descend::apply(signature, current.to_mut(), facts, &moves);

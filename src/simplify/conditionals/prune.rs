@@ -1,9 +1,10 @@
 //! Removing the atoms and the facts that say nothing.
 
-use super::atoms::Condition;
+use super::atoms::{Atom, Condition};
 use super::context::Contexts;
-use super::entail::Entailment;
-use super::facts::{Fact, FactId, Facts, Sink, Source, Status};
+use super::entail::{Case, Entailment};
+use super::facts::{Fact, FactId, Facts, Sink, Source, Status, arguments};
+use super::hidden::{Hiding, Ways};
 use super::lookup::Lookup;
 use crate::limits::{Limit, Meter};
 use crate::scheme::graph::Graph;
@@ -13,13 +14,24 @@ use crate::signature::Signature;
 const PROOF_STEPS: usize = 24;
 const SPARE_FACTS: usize = 128;
 
+/// A fact with one atom fewer that may take the place of its model.
+#[derive(Clone, Debug)]
+struct Candidate {
+    fact: FactId,
+    model: FactId,
+    /// It must be entailed in each of these.
+    cases: Vec<Case>,
+}
+
+const ALWAYS: Case = Case::Holds(Condition::EMPTY);
+
 /// Buffers that are kept between runs.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pruner {
     pub(super) lookup: Lookup,
     contexts: Contexts,
-    /// A fact with one atom fewer that may take the place of another, and that other.
-    candidates: Vec<(FactId, FactId)>,
+    ways: Ways,
+    candidates: Vec<Candidate>,
     order: Vec<FactId>,
 }
 
@@ -51,9 +63,6 @@ impl Pruner {
             pruning.index();
         }
         let replaced = pruning.adopt_candidates()?;
-        if replaced {
-            pruning.find_contexts()?;
-        }
         Ok(pruning.drop_entailed_facts()? | shortened | replaced)
     }
 }
@@ -69,15 +78,25 @@ impl Pruning<'_> {
         contexts.compute(self.signature, self.graph, (self.facts, lookup), self.meter)
     }
 
-    fn is_entailed(&mut self, id: FactId) -> Result<bool, Limit> {
+    fn is_entailed(&mut self, id: FactId, case: Case) -> Result<bool, Limit> {
         if self.steps_left == 0 {
             return Ok(false);
         }
         let Pruner { lookup, contexts, .. } = &*self.buffers;
         let mut entailment = Entailment::new(self.signature, self.graph, self.facts, lookup, contexts);
-        let holds = entailment.proves(id, self.steps_left);
+        let holds = entailment.proves(id, case, self.steps_left);
         self.steps_left = self.steps_left.saturating_sub(entailment.steps);
         self.meter.spend(entailment.steps)?;
+        Ok(holds)
+    }
+
+    fn has_hidden_part(&mut self, subject: FactId) -> Result<bool, Limit> {
+        let Pruner { lookup, contexts, ways, .. } = &*self.buffers;
+        let (signature, graph, facts) = (self.signature, self.graph, &*self.facts);
+        let mut hiding = Hiding { signature, graph, facts, lookup, contexts, ways, subject, steps: 0 };
+        let holds = hiding.hides_a_part(self.steps_left);
+        self.steps_left = self.steps_left.saturating_sub(hiding.steps);
+        self.meter.spend(hiding.steps)?;
         Ok(holds)
     }
 
@@ -89,7 +108,7 @@ impl Pruning<'_> {
             for atom in condition.iter() {
                 let fact = self.facts.all[id];
                 let shorter = Fact { condition: fact.condition.without(atom), ..fact };
-                if self.buffers.contexts.assumptions(self.signature, self.facts, &shorter).implies(atom)
+                if self.buffers.contexts.assumptions(self.signature, self.graph, self.facts, &shorter).implies(atom)
                     && shorter.normalized(self.graph).is_expressible(self.graph)
                 {
                     self.facts.all[id] = shorter;
@@ -101,39 +120,83 @@ impl Pruning<'_> {
         changed
     }
 
-    /// A fact under a test may say no more than that the subject of the test is below the fact's sink.
+    /// A fact under a test may hold without it, or say no more than that the subject is below the fact's sink.
     fn list_candidates(&mut self) {
         let graph = self.graph;
         self.buffers.candidates.clear();
-        for id in self.facts.all.ids() {
-            let fact = self.facts.all[id];
+        for model in self.facts.all.ids() {
+            let fact = self.facts.all[model];
+            // The context of an inner variable rests on the conditions of the facts that lead to it.
+            if fact.sink.inner(graph).is_some_and(|inner| self.buffers.contexts.is_guarded(inner)) {
+                continue;
+            }
             for atom in fact.condition.iter() {
+                let shorter = Fact { condition: fact.condition.without(atom), ..fact };
+                if self.facts.status[model] == Status::Stated
+                    && let Some(cases) = self.cases_without(&shorter, atom)
+                {
+                    self.propose(shorter, model, cases);
+                }
                 let subject = self.facts.tests.of(atom).subject;
                 let across = match fact.source {
                     Source::Input(input) if input == subject => fact.across,
                     Source::Term(term) if graph.states[term].kind == graph.states[subject].kind => atom.across(),
                     _ => continue,
                 };
-                let condition = fact.condition.without(atom);
-                let candidate = Fact { condition, source: Source::Input(subject), across, ..fact }.normalized(graph);
-                if candidate.is_expressible(graph) {
-                    self.buffers.candidates.push((self.facts.push(candidate, Status::Absent), id));
-                }
+                self.propose(Fact { source: Source::Input(subject), across, ..shorter }, model, vec![ALWAYS]);
             }
+        }
+    }
+
+    /// The cases in which `fact` must be proved, given that it holds under `atom`, if they are likely to tell.
+    fn cases_without(&self, fact: &Fact, atom: Atom) -> Option<Vec<Case>> {
+        let contexts = &self.buffers.contexts;
+        let test = self.facts.tests.of(atom);
+        let input = if let Source::Input(input) = fact.source { Some(input) } else { None };
+        let mut parts = fact.condition.iter().map(|other| self.facts.tests.of(other).subject).chain(input);
+        if let Some(cases) = parts.find_map(|part| contexts.cases(part, atom)) {
+            return Some(cases.into_iter().map(Case::Holds).collect());
+        }
+        let tests_a_part = input.is_some_and(|input| contexts.outwards(test.subject).skip(1).any(|it| it == input));
+        (tests_a_part && !self.graph.has_sort_row(test.subject)).then(|| vec![Case::Fails(test)])
+    }
+
+    fn propose(&mut self, fact: Fact, model: FactId, cases: Vec<Case>) {
+        let fact = fact.normalized(self.graph);
+        if fact.is_expressible(self.graph) {
+            self.buffers.candidates.push(Candidate { fact: self.facts.push(fact, Status::Absent), model, cases });
         }
     }
 
     fn adopt_candidates(&mut self) -> Result<bool, Limit> {
         let mut changed = false;
-        for position in 0..self.buffers.candidates.len() {
-            let (candidate, model) = self.buffers.candidates[position];
-            if self.facts.status[model] == Status::Absent || !self.is_entailed(candidate)? {
+        'next: for Candidate { fact, model, cases } in std::mem::take(&mut self.buffers.candidates) {
+            if self.facts.status[model] == Status::Absent {
                 continue;
             }
-            self.facts.status[candidate] = Status::Stated;
-            let is_stronger = matches!(self.facts.all[model].source, Source::Input(_)) || self.is_entailed(model)?;
-            self.facts.status[if is_stronger { model } else { candidate }] = Status::Absent;
+            for &case in &cases {
+                if !self.is_entailed(fact, case)? {
+                    continue 'next;
+                }
+            }
+            self.facts.status[fact] = Status::Stated;
+            let is_stronger =
+                self.facts.all[model].source == self.facts.all[fact].source || self.is_entailed(model, ALWAYS)?;
+            self.facts.status[if is_stronger { model } else { fact }] = Status::Absent;
             changed |= is_stronger;
+            // The arguments of its term are now reached in more cases than the other candidates know of.
+            let has_arguments = match self.facts.all[fact] {
+                Fact { source: Source::Term(term), .. } | Fact { sink: Sink::Demand(term), .. } => {
+                    !arguments(self.graph, term).is_empty()
+                }
+                _ => false,
+            };
+            if has_arguments && cases != [ALWAYS] {
+                break;
+            }
+        }
+        if changed {
+            self.find_contexts()?;
         }
         Ok(changed)
     }
@@ -141,6 +204,7 @@ impl Pruning<'_> {
     /// Those with the longest conditions go first. What holds for every caller is left to other steps.
     fn drop_entailed_facts(&mut self) -> Result<bool, Limit> {
         let facts = &*self.facts;
+        self.buffers.ways.compute(self.signature, self.graph, facts, &self.buffers.lookup);
         let mut order = std::mem::take(&mut self.buffers.order);
         let contexts = &self.buffers.contexts;
         let is_conditional = |&(id, fact): &(FactId, &Fact)| {
@@ -158,7 +222,7 @@ impl Pruning<'_> {
         order.sort_unstable_by_key(|&id| (facts.status[id] == Status::Approximate, facts.all[id].condition.len(), id));
         let mut changed = false;
         for &id in order.iter().rev() {
-            if self.is_entailed(id)? {
+            if self.has_hidden_part(id)? || self.is_entailed(id, ALWAYS)? {
                 self.facts.status[id] = Status::Absent;
                 changed = true;
             } else if self.facts.status[id] == Status::Approximate {

@@ -61,6 +61,7 @@ pub(super) fn write(
     let mut writer =
         Writer { signature, old, new, facts, frequency: vec![0; facts.tests.len()], chains: FxHashMap::default() };
     let mut guarded = Vec::new();
+    let mut links = Vec::new();
     let mut bounds = Vec::with_capacity(old.bounds.len());
     for (_, &fact) in facts.present() {
         match (fact.source, fact.sink) {
@@ -70,6 +71,9 @@ pub(super) fn write(
                 writer.forbid(Test { subject, guard }, &fact, sides);
             }
             _ if !fact.condition.is_empty() => guarded.push(fact),
+            (Source::Input(input), sink @ Sink::Output(inner)) if sink.inner(old).is_some() => {
+                links.push((input, inner))
+            }
             (Source::Input(input), Sink::Output(output)) => writer.new.add_flow(input, output, fact.across),
             (Source::Input(input), sink) => bounds.extend(writer.demand(sink).map(|bound| (input, bound))),
             (Source::Term(term), Sink::Output(output)) => bounds.extend(old.bound(term).map(|bound| (output, bound))),
@@ -82,6 +86,31 @@ pub(super) fn write(
     }
     writer.conditionals(guarded);
     new.finish();
+    inherit(new, links, meter)
+}
+
+/// Gives each input the constraints of the inner variables that `links` put above it.
+fn inherit(graph: &mut Graph, mut links: Vec<(StateId, StateId)>, meter: &mut Meter) -> Result<(), Limit> {
+    if links.is_empty() {
+        return Ok(());
+    }
+    links.sort_unstable();
+    let model = graph.clone();
+    for input in links.chunk_by(|left, right| left.0 == right.0).map(|own| own[0].0) {
+        let mut above = Table::<StateId, ()>::from_iter([(input, ())]);
+        let mut next = 0;
+        while let Some((&state, ())) = above.get_index(next) {
+            next += 1;
+            let own = links[links.partition_point(|link| link.0 < state)..].iter().take_while(|link| link.0 == state);
+            let (flows, conditionals) = (model.flows_of(state), model.conditionals_of(state));
+            meter.spend(1 + own.clone().count() + flows.len() + conditionals.len())?;
+            above.extend(own.map(|link| (link.1, ())));
+            flows.iter().for_each(|flow| graph.add_flow(input, flow.other, flow.across));
+            graph.conditionals.extend(conditionals.iter().map(|&it| Conditional { subject: input, ..it }));
+        }
+        graph.set_bounds(input, above.keys().flat_map(|&state| model.bounds_of(state)).copied());
+    }
+    graph.finish();
     Ok(())
 }
 
@@ -95,10 +124,6 @@ impl Writer<'_> {
                 Some(self.new.with_neutral_rest(self.signature, Polarity::Negative, bare, &[]))
             }
         }
-    }
-
-    fn is_inner(&self, sink: Sink) -> bool {
-        matches!(sink, Sink::Output(state) if self.old.states[state].polarity == Polarity::Negative)
     }
 
     fn conditionals(&mut self, mut guarded: Vec<Fact>) {
@@ -115,7 +140,7 @@ impl Writer<'_> {
             let Fact { condition, sink, .. } = own[0];
             let branch = Branch { condition, sources: own.iter().map(|fact| (fact.source, fact.across)).collect() };
             let is_alone =
-                self.is_inner(sink) || !branch.is_tied() && !matches!(sink, Sink::Output(_)) && sink.varies(old);
+                sink.inner(old).is_some() || !branch.is_tied() && !matches!(sink, Sink::Output(_)) && sink.varies(old);
             by_branch.entry((branch, is_alone.then_some(sink))).or_default().push(sink);
         }
         let mut by_sinks = Table::<(Sinks, bool), Vec<Branch>>::default();
@@ -141,8 +166,8 @@ impl Writer<'_> {
     }
 
     fn upper_side(&mut self, sinks: &[Sink], kind: KindId, varies: bool) -> StateId {
-        if let [sink @ Sink::Output(inner)] = *sinks
-            && self.is_inner(sink)
+        if let [sink] = *sinks
+            && let Some(inner) = sink.inner(self.old)
         {
             return inner;
         }

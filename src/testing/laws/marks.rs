@@ -5,15 +5,16 @@ use rustc_hash::FxHashMap;
 use super::{Property, Trial, Verdict, compare, ensure, limits};
 use crate::closure::{Engine, NodeId, Reason, Stop, Variables};
 use crate::index::{Arena, Id};
+use crate::model::{Family, Substitution};
 use crate::notation::Style;
 use crate::scheme::{Polarity, Tree, Ty};
 use crate::signature::terms::{TermData, TermId, VarId};
-use crate::signature::{KindId, Signature, Sort};
+use crate::signature::{KindId, Label, Signature, Sort};
 use crate::solution::Mark;
 use crate::solver::{Error, Solver};
 use crate::subsumption::Subsumption;
 use crate::testing::dice::Dice;
-use crate::testing::{Event, scheme};
+use crate::testing::{Event, ReferenceSolver, scheme};
 
 pub(crate) const QUERIES: Property<[Tree; 3]> =
     Property { draw: |dice, signature| [(); 3].map(|()| scheme(dice, signature)), test: queries };
@@ -154,22 +155,44 @@ fn solution(trees: &[Tree; 2], trial: &mut Trial) -> Verdict {
     let may_test_variable = trees.iter().any(Tree::has_conditional) && solved.scheme.terms.vars.len() > 0;
     let is_opaque =
         has(|it| matches!(it, TermData::Meet(_))) || is_recursive && has(|it| matches!(it, TermData::Join(_)));
-    match check(trees, &solved) {
-        Ok(()) | Err(Stop::Limit(_)) => Ok(()),
-        Err(Stop::Clash(_)) if may_test_variable || is_opaque => {
-            trial.note(Event::Undecided, true);
-            Ok(())
-        }
-        Err(Stop::Clash(_)) => {
-            Err(format!("under `{}` this is no solution: {}", solved.scheme, Vec::from_iter(all.map(told)).join(", ")))
-        }
-    }
+    let clashes = |solved| matches!(check(trees, solved), Err(Stop::Clash(_)));
+    let instance = solved.instance();
+    let is_doubtful = clashes(&solved);
+    let is_wrong = is_doubtful && !may_test_variable && !is_opaque || instance.as_ref().is_some_and(clashes);
+    ensure!(!is_wrong, "under `{}` this is no solution: {}", solved.scheme, Vec::from_iter(all.map(told)).join(", "));
+    trial.note(Event::Undecided, is_doubtful && instance.is_none());
+    Ok(())
 }
 
 struct Solved {
     scheme: Tree,
     /// For each of the two schemes, the solution of each plain variable.
     solutions: Vec<Vec<(VarId, Tree)>>,
+}
+
+impl Solved {
+    /// The same with ground types, of which the check is exact. There is none if a solution is recursive or unknown.
+    fn instance(&self) -> Option<Self> {
+        let reference = ReferenceSolver::new(&self.scheme);
+        let Substitution { graph, values } = reference.solution()?;
+        let names = &self.scheme.terms.vars;
+        let value = |name: &str| {
+            let (name, label) = name.split_once('_').map_or((name, None), |it| (it.0, Some(Label::from(it.1))));
+            let var = names.ids().find(|&var| names[var].name.to_string() == name)?;
+            Some(Family::constant(*values[var].at(label.as_ref())))
+        };
+        let ground = |(var, tree): &(VarId, Tree)| {
+            let tree = tree.without_classes_unmetered();
+            if tree.terms.data.values().iter().any(|it| matches!(it, TermData::Named(..))) {
+                return None;
+            }
+            let values =
+                tree.terms.vars.values().iter().map(|it| value(&it.name.to_string())).collect::<Option<_>>()?;
+            Some((*var, Substitution { graph: graph.clone(), values }.apply(&tree).spelled()))
+        };
+        let solutions = self.solutions.iter().map(|own| own.iter().map(ground).collect()).collect::<Option<_>>()?;
+        Some(Self { scheme: reference.instance()?.spelled(), solutions })
+    }
 }
 
 fn solve(trees: &[Tree; 2], style: Style) -> Result<Solved, Error> {

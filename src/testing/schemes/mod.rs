@@ -21,8 +21,7 @@ pub(super) const LABELS: [&str; 3] = ["a", "b", "c"];
 ///
 /// It has about one constraint for every 20 of the generator's size.
 pub fn scheme(dice: &mut Gen, signature: &Signature) -> Tree {
-    // Reading settles the kinds and sorts that the text leaves open. A draft is refused only where a signature's
-    // namesakes make the reader choose a kind in which a guard is not prime.
+    // Reading settles the kinds and sorts that the text leaves open.
     loop {
         if let Ok(tree) = signature.parse(&draft(dice, signature).to_string()) {
             return tree;
