@@ -32,20 +32,28 @@ struct Interval<T> {
     kind: KindId,
 }
 
-/// Adds the value of `subject` to `graph`.
+/// Adds the value of `subject` to `graph`. If `end` is negative, each symbol is the meet of the upper ones instead,
+/// which is a solution if there is no conditional.
 pub(crate) fn solve<C: Closed>(
     closed: &mut C,
-    subject: C::Type,
-    kind: KindId,
+    (subject, kind): (C::Type, KindId),
+    end: Polarity,
     graph: &mut Graph,
 ) -> Result<NodeId, Limit> {
     graph.try_unfold(Interval { lower: vec![subject], upper: vec![subject], kind }, |graph, interval| {
         let signature = &graph.signature;
-        let lower = closed.bounds(&interval.lower, Polarity::Positive)?;
-        let heads = lower.iter().map(|&term| closed.symbol(term));
-        let symbol = heads.fold(signature.bottom_of(interval.kind), |joined, head| signature.lub(joined, head));
+        let is_least = end == Polarity::Positive;
+        let (near, far) =
+            if is_least { (&interval.lower, &interval.upper) } else { (&interval.upper, &interval.lower) };
+        let near = closed.bounds(near, end)?;
+        let heads = near.iter().map(|&term| closed.symbol(term));
+        let symbol = match end {
+            Polarity::Positive => heads.fold(signature.bottom_of(interval.kind), |a, b| signature.lub(a, b)),
+            Polarity::Negative => heads.fold(signature.top_of(interval.kind), |a, b| signature.glb(a, b)),
+        };
         let slots = signature.slots(symbol);
-        let upper = if slots.is_empty() { Vec::new() } else { closed.bounds(&interval.upper, Polarity::Negative)? };
+        let far = if slots.is_empty() { Vec::new() } else { closed.bounds(far, !end)? };
+        let (lower, upper) = if is_least { (near, far) } else { (far, near) };
         let argument = |slot: &Slot| {
             let project = |terms: &[C::Type]| -> Vec<Family<C::Type>> {
                 let at = |&term| Some(closed.argument(term, signature.position(closed.symbol(term), slot)?));

@@ -81,7 +81,7 @@ fn solution(
         return Ok(None);
     }
     let mut graph = Graph::new(&worlds.system.signature);
-    let root = solve(&mut Solved { worlds, world, labels }, root, kind, &mut graph)?;
+    let root = solve(&mut Solved { worlds, world, labels }, (root, kind), Polarity::Positive, &mut graph)?;
     Ok(Some(Ground::new(&graph, root)))
 }
 

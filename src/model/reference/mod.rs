@@ -121,30 +121,30 @@ impl ReferenceSolver {
     /// The instance under a closure that has all of these constraints, and perhaps more.
     pub(crate) fn instance_in(&self, closure: &Closure) -> Option<Ground> {
         let mut graph = Graph::new(&closure.signature);
-        let root = self.value(closure, self.root, self.tree.root().kind().id(), &mut graph)?;
+        let root = self.value(closure, (self.root, self.tree.root().kind().id()), Polarity::Positive, &mut graph)?;
         Some(Ground::new(&graph, root))
     }
 
     /// Whether there is a solution of theorem 2, and Def. 6 says that it satisfies the written constraints.
     pub(crate) fn solution_satisfies(&self) -> bool {
-        self.solution().is_some_and(|solution| solution.satisfies(&self.tree))
+        self.solution(Polarity::Positive).is_some_and(|solution| solution.satisfies(&self.tree))
     }
 
-    /// The solution of theorem 2.
-    pub(crate) fn solution(&self) -> Option<Substitution> {
+    /// The solution of theorem 2, or its dual if `end` is negative.
+    pub(crate) fn solution(&self, end: Polarity) -> Option<Substitution> {
         let mut graph = Graph::new(&self.tree.signature);
         let values = self.variables.iter().map(|(var, copies)| {
             let kind = self.tree.terms.vars[var].kind;
-            let values = copies.iter().map(|&copy| self.value(&self.closure, copy, kind, &mut graph));
+            let values = copies.iter().map(|&copy| self.value(&self.closure, (copy, kind), end, &mut graph));
             Some(family(&self.labels, &values.collect::<Option<Vec<_>>>()?))
         });
         let values = values.collect::<Option<_>>().filter(|_| self.is_satisfiable());
         values.map(|values| Substitution { graph, values })
     }
 
-    fn value(&self, closure: &Closure, of: Type, kind: KindId, graph: &mut Graph) -> Option<NodeId> {
+    fn value(&self, closure: &Closure, of: (Type, KindId), end: Polarity, graph: &mut Graph) -> Option<NodeId> {
         let mut solved = (!closure.has_clashed).then_some(Solved { closure, labels: &self.labels })?;
-        solve(&mut solved, of, kind, graph).ok()
+        solve(&mut solved, of, end, graph).ok()
     }
 }
 

@@ -49,6 +49,7 @@ pub(super) fn movable(
             let (lower, upper) = if polarity == Polarity::Positive { (own, symbol) } else { (symbol, own) };
             if outer.condition.len() < fact.condition.len()
                 && signature.leq(lower, upper)
+                && !signature.slots(symbol).is_empty()
                 && (signature.symbol_at(symbol).lifts() || !graph.has_sort_row(state))
             {
                 found = found.or(Some(other));

@@ -157,10 +157,10 @@ fn solution(trees: &[Tree; 2], trial: &mut Trial) -> Verdict {
         has(|it| matches!(it, TermData::Meet(_))) || is_recursive && has(|it| matches!(it, TermData::Join(_)));
     let clashes = |solved| matches!(check(trees, solved), Err(Stop::Clash(_)));
     let instance = solved.instance();
-    let is_doubtful = clashes(&solved);
-    let is_wrong = is_doubtful && !may_test_variable && !is_opaque || instance.as_ref().is_some_and(clashes);
+    let (is_doubtful, ground_clashes) = (clashes(&solved), instance.as_ref().map(clashes));
+    let is_wrong = !may_test_variable && (is_doubtful && !is_opaque || ground_clashes == Some(true));
     ensure!(!is_wrong, "under `{}` this is no solution: {}", solved.scheme, Vec::from_iter(all.map(told)).join(", "));
-    trial.note(Event::Undecided, is_doubtful && instance.is_none());
+    trial.note(Event::Undecided, ground_clashes.unwrap_or(is_doubtful));
     Ok(())
 }
 
@@ -173,9 +173,12 @@ struct Solved {
 impl Solved {
     /// The same with ground types, of which the check is exact. There is none if a solution is recursive or unknown.
     fn instance(&self) -> Option<Self> {
-        let reference = ReferenceSolver::new(&self.scheme);
-        let Substitution { graph, values } = reference.solution()?;
-        let names = &self.scheme.terms.vars;
+        // A solution is for the case that guards on the scheme's variables hold, so each gets its greatest symbol.
+        let mut unguarded = self.scheme.without_classes_unmetered().into_owned();
+        unguarded.constraints.iter_mut().for_each(|constraint| constraint.guard = None);
+        let greatest = ReferenceSolver::new(&unguarded).solution(Polarity::Negative)?;
+        let Substitution { graph, values } = &greatest;
+        let names = &unguarded.terms.vars;
         let value = |name: &str| {
             let (name, label) = name.split_once('_').map_or((name, None), |it| (it.0, Some(Label::from(it.1))));
             let var = names.ids().find(|&var| names[var].name.to_string() == name)?;
@@ -191,7 +194,7 @@ impl Solved {
             Some((*var, Substitution { graph: graph.clone(), values }.apply(&tree).spelled()))
         };
         let solutions = self.solutions.iter().map(|own| own.iter().map(ground).collect()).collect::<Option<_>>()?;
-        Some(Self { scheme: reference.instance()?.spelled(), solutions })
+        Some(Self { scheme: greatest.apply(&unguarded).spelled(), solutions })
     }
 }
 
