@@ -91,3 +91,19 @@ fn a_label_that_is_dropped_does_not_show() {
         scheme(&format!("{text} and 'm <= [A: 'l] and Abs <= 'c ? [A: Any] <= 'm and Pre <= 'l ? 'a <= bot"));
     assert_eq!(with_dropped, scheme(text));
 }
+
+#[test]
+fn a_fact_that_is_never_in_force_is_not_revived_by_dropping_guards() {
+    assert_eq!(
+        scheme(
+            "{'b} -> bot where Abs <= 'b ? 'b <= (a: 'e; c: Pre 'f; Bot) and Pre <= 'e ? 'f <= unit * 'f and Pre <= 'e ? top <= bot"
+        ),
+        scheme("{a: 'a; c: Pre top; 'b} -> bot where Abs <= 'a ? 'a <= Abs and Abs <= 'b ? 'b <= Bot"),
+    );
+}
+
+#[test]
+fn a_flow_between_plain_tails_does_not_follow_from_one_between_rows() {
+    let uniform = scheme("'c -> [K: 'e] -> unit where 'c <= {'f} -> {'f} and Pre <= 'e ? 'c <= {all 'i} -> {all 'i}");
+    assert_ne!(uniform, scheme("({'f} -> {'f}) -> [K: Any] -> unit"));
+}

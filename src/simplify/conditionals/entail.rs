@@ -14,7 +14,7 @@ use crate::scheme::graph::{Across, Graph, LabelId, StateId, lookup};
 use crate::signature::{Signature, Slot, Sort, SymbolId};
 
 /// What a proof may assume, besides the condition of its fact and the contexts of its ends.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Case {
     Holds(Condition),
     /// The subject of the test is plain.
@@ -145,6 +145,8 @@ impl<'a> Entailment<'a> {
                 Holder::Row(_, label) => self.fields(&states, label),
                 Holder::Nothing | Holder::Other => Vec::new(),
             };
+            // A plain state is one value at all labels, so a row at its place says less.
+            states.retain(|&other| graph.has_sort_row(own) || !graph.has_sort_row(other));
             states.push(own);
             states.sort_unstable();
             states.dedup();

@@ -15,12 +15,12 @@ const PROOF_STEPS: usize = 24;
 const SPARE_FACTS: usize = 128;
 
 /// A fact with one atom fewer that may take the place of its model.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Candidate {
     fact: FactId,
     model: FactId,
-    /// It must be entailed in each of these.
-    cases: Vec<Case>,
+    /// The atom that it lacks, if it is to be proved by a split into cases.
+    split: Option<Atom>,
 }
 
 const ALWAYS: Case = Case::Holds(Condition::EMPTY);
@@ -132,10 +132,8 @@ impl Pruning<'_> {
             }
             for atom in fact.condition.iter() {
                 let shorter = Fact { condition: fact.condition.without(atom), ..fact };
-                if self.facts.status[model] == Status::Stated
-                    && let Some(cases) = self.cases_without(&shorter, atom)
-                {
-                    self.propose(shorter, model, cases);
+                if self.facts.status[model] == Status::Stated && self.cases_without(&shorter, atom).is_some() {
+                    self.propose(shorter, model, Some(atom));
                 }
                 let subject = self.facts.tests.of(atom).subject;
                 let across = match fact.source {
@@ -143,7 +141,7 @@ impl Pruning<'_> {
                     Source::Term(term) if graph.states[term].kind == graph.states[subject].kind => atom.across(),
                     _ => continue,
                 };
-                self.propose(Fact { source: Source::Input(subject), across, ..shorter }, model, vec![ALWAYS]);
+                self.propose(Fact { source: Source::Input(subject), across, ..shorter }, model, None);
             }
         }
     }
@@ -161,39 +159,45 @@ impl Pruning<'_> {
         (tests_a_part && !self.graph.has_sort_row(test.subject)).then(|| vec![Case::Fails(test)])
     }
 
-    fn propose(&mut self, fact: Fact, model: FactId, cases: Vec<Case>) {
+    fn propose(&mut self, fact: Fact, model: FactId, split: Option<Atom>) {
         let fact = fact.normalized(self.graph);
         if fact.is_expressible(self.graph) {
-            self.buffers.candidates.push(Candidate { fact: self.facts.push(fact, Status::Absent), model, cases });
+            self.buffers.candidates.push(Candidate { fact: self.facts.push(fact, Status::Absent), model, split });
         }
     }
 
+    fn is_proved(&mut self, Candidate { fact, split, .. }: Candidate) -> Result<bool, Limit> {
+        let Some(atom) = split else { return self.is_entailed(fact, ALWAYS) };
+        let Some(cases) = self.cases_without(&self.facts.all[fact], atom) else { return Ok(false) };
+        for case in cases {
+            if !self.is_entailed(fact, case)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn adopt_candidates(&mut self) -> Result<bool, Limit> {
+        let graph = self.graph;
         let mut changed = false;
-        'next: for Candidate { fact, model, cases } in std::mem::take(&mut self.buffers.candidates) {
-            if self.facts.status[model] == Status::Absent {
+        for position in 0..self.buffers.candidates.len() {
+            let candidate @ Candidate { fact: id, model, .. } = self.buffers.candidates[position];
+            if self.facts.status[model] == Status::Absent || !self.is_proved(candidate)? {
                 continue;
             }
-            for &case in &cases {
-                if !self.is_entailed(fact, case)? {
-                    continue 'next;
-                }
+            let fact = self.facts.all[id];
+            self.facts.status[id] = Status::Stated;
+            // The new fact reaches the arguments of its terms, or its inner variable, in more cases than its model.
+            let has_arguments = |term| !arguments(graph, term).is_empty();
+            let changes_contexts = matches!(fact.source, Source::Term(term) if has_arguments(term))
+                || matches!(fact.sink, Sink::Demand(term) if has_arguments(term))
+                || fact.sink.inner(graph).is_some();
+            if changes_contexts {
+                self.find_contexts()?;
             }
-            self.facts.status[fact] = Status::Stated;
-            let is_stronger =
-                self.facts.all[model].source == self.facts.all[fact].source || self.is_entailed(model, ALWAYS)?;
-            self.facts.status[if is_stronger { model } else { fact }] = Status::Absent;
+            let is_stronger = self.facts.all[model].source == fact.source || self.is_entailed(model, ALWAYS)?;
+            self.facts.status[if is_stronger { model } else { id }] = Status::Absent;
             changed |= is_stronger;
-            // The arguments of its term are now reached in more cases than the other candidates know of.
-            let has_arguments = match self.facts.all[fact] {
-                Fact { source: Source::Term(term), .. } | Fact { sink: Sink::Demand(term), .. } => {
-                    !arguments(self.graph, term).is_empty()
-                }
-                _ => false,
-            };
-            if has_arguments && cases != [ALWAYS] {
-                break;
-            }
         }
         if changed {
             self.find_contexts()?;

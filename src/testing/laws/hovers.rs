@@ -41,11 +41,14 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
     trial.note(Event::KeepsConditional, scheme.has_conditional());
     ensure!(before.len() == after.len(), "`{bound}` has {} hovers, and `{in_place}` has {}", before.len(), after.len());
     for ((text, before), (_, after)) in before.iter().zip(&after) {
-        let mut comparison =
-            Comparison { trees: [before, after], outermost: &scheme, assumed: Vec::new(), renaming: Vec::new() };
-        let is_same = comparison.is_same([before.roots[0].0, after.roots[0].0]);
-        // These are the two exceptions of `spec/solutions.md`.
-        if !is_same && (scheme.has_conditional() || in_place.may_share_a_commented_part()) {
+        let compare = |is_lenient| {
+            let (assumed, renaming) = Default::default();
+            Comparison { trees: [before, after], outermost: &scheme, is_lenient, assumed, renaming }
+                .is_same([before.roots[0].0, after.roots[0].0])
+        };
+        let is_same = compare(false);
+        // These are the three exceptions of `spec/solutions.md`.
+        if !is_same && (scheme.has_conditional() || in_place.may_share_a_commented_part() || compare(true)) {
             trial.note(Event::Undecided, true);
             return Ok(());
         }
@@ -58,6 +61,9 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
 struct Comparison<'a> {
     trees: [&'a Tree; 2],
     outermost: &'a Tree,
+    /// Whether to pass over two functions of which just one takes `bot`, and the terms in a join that the scheme may
+    /// put below a variable of that join.
+    is_lenient: bool,
     assumed: Vec<[TermId; 2]>,
     renaming: Vec<[VarId; 2]>,
 }
@@ -75,10 +81,22 @@ fn unfolded(tree: &Tree, term: TermId) -> TermId {
     inner.map_or(term, |inner| unfolded(tree, inner))
 }
 
+fn is_uncalled(tree: &Tree, term: TermId) -> bool {
+    let TermData::Apply(symbol, arguments) = tree.terms.data[term] else { return false };
+    let is_bottom =
+        |it| matches!(tree.terms.data[unfolded(tree, it)], TermData::Apply(own, _) if tree.signature.is_bottom(own));
+    let mut arguments = tree.signature.slots(symbol).iter().zip(arguments.of(&tree.terms.lists));
+    arguments.any(|(slot, &argument)| slot.contravariant && is_bottom(argument))
+}
+
 impl Comparison<'_> {
     fn is_same(&mut self, terms: [TermId; 2]) -> bool {
         let terms = [0, 1].map(|side| unfolded(self.trees[side], terms[side]));
         if self.assumed.contains(&terms) {
+            return true;
+        }
+        let bounded = [0, 1].map(|side| self.bounded_variables(side, terms[side]));
+        if self.is_lenient && !bounded[0].is_empty() && bounded[0] == bounded[1] {
             return true;
         }
         let before = (self.assumed.len(), self.renaming.len());
@@ -92,6 +110,12 @@ impl Comparison<'_> {
             && match [0, 1].map(|side| self.trees[side].terms.data[terms[side]]) {
                 [TermData::Var(left), TermData::Var(right)] => self.is_same_variable([left, right]),
                 [TermData::Apply(own, _), TermData::Apply(its, _)] if own != its => false,
+                [TermData::Apply(..), TermData::Apply(..)]
+                    if self.is_lenient
+                        && is_uncalled(self.trees[0], terms[0]) != is_uncalled(self.trees[1], terms[1]) =>
+                {
+                    true
+                }
                 [TermData::Apply(..), TermData::Apply(..)] | [TermData::Row(..), TermData::Row(..)] => {
                     has_same_labels && left.iter().zip(&right).all(|(&left, &right)| self.is_same([left, right]))
                 }
@@ -105,6 +129,21 @@ impl Comparison<'_> {
             self.renaming.truncate(before.1);
         }
         is_same
+    }
+
+    /// The members of a join that are variables with a lower bound in the outermost scheme.
+    fn bounded_variables(&self, side: usize, term: TermId) -> Vec<String> {
+        let name = |tree: &Tree, term| match tree.terms.data[unfolded(tree, term)] {
+            TermData::Var(var) => Some(tree.terms.vars[var].name.to_string()),
+            _ => None,
+        };
+        let bounded = Vec::from_iter(self.outermost.constraints.iter().filter_map(|it| name(self.outermost, it.upper)));
+        let tree = self.trees[side];
+        let members = if let TermData::Join(own) = tree.terms.data[term] { own.of(&tree.terms.lists) } else { &[term] };
+        let mut names =
+            Vec::from_iter(members.iter().filter_map(|&it| name(tree, it)).filter(|it| bounded.contains(it)));
+        names.sort_unstable();
+        names
     }
 
     fn is_same_variable(&mut self, vars: [VarId; 2]) -> bool {

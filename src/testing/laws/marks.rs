@@ -153,14 +153,16 @@ fn solution(trees: &[Tree; 2], trial: &mut Trial) -> Verdict {
     trial.note(Event::Recursive, is_recursive);
     // The check fires every guard that a variable may meet. It cannot see into a join that has a meet or is recursive.
     let may_test_variable = trees.iter().any(Tree::has_conditional) && solved.scheme.terms.vars.len() > 0;
-    let is_opaque =
-        has(|it| matches!(it, TermData::Meet(_))) || is_recursive && has(|it| matches!(it, TermData::Join(_)));
+    let is_meet = |it: &TermData| matches!(it, TermData::Meet(_));
+    let is_opaque = solved.scheme.terms.data.values().iter().any(is_meet)
+        || has(is_meet)
+        || is_recursive && has(|it| matches!(it, TermData::Join(_)));
     let clashes = |solved| matches!(check(trees, solved), Err(Stop::Clash(_)));
     let instance = solved.instance();
     let (is_doubtful, ground_clashes) = (clashes(&solved), instance.as_ref().map(clashes));
     let is_wrong = !may_test_variable && (is_doubtful && !is_opaque || ground_clashes == Some(true));
     ensure!(!is_wrong, "under `{}` this is no solution: {}", solved.scheme, Vec::from_iter(all.map(told)).join(", "));
-    trial.note(Event::Undecided, ground_clashes.unwrap_or(is_doubtful));
+    trial.note(Event::Undecided, is_doubtful && ground_clashes != Some(false));
     Ok(())
 }
 
