@@ -12,6 +12,8 @@ use crate::signature::terms::{TermData, TermId, VarId};
 use crate::signature::{Label, Slot, Sort};
 use crate::stack::deeper;
 
+const MOST_ROUNDS: usize = 5;
+
 /// A ground type for each plain variable of a tree, and a row of them for each row variable.
 pub(crate) struct Substitution {
     pub(crate) graph: Graph,
@@ -32,6 +34,25 @@ impl Substitution {
         let mut evaluation = self.evaluation(tree, &labels);
         let root = evaluation.value(tree.roots[0].0, None);
         Ground::new(&evaluation.graph, root)
+    }
+
+    /// The values of the names that `as` binds, if a few rounds of evaluation come to a fixed point.
+    pub(crate) fn with_equations_solved(mut self, tree: &Tree) -> Option<Self> {
+        for _ in 0..MOST_ROUNDS {
+            if self.satisfies(tree) {
+                return Some(self);
+            }
+            let labels = self.labels(tree);
+            let mut evaluation = self.evaluation(tree, &labels);
+            let mut values = self.values.clone();
+            for &data in tree.terms.data.values() {
+                if let TermData::Named(body, var) = data {
+                    values[var] = Family::tabulate(labels.iter().copied(), |label| evaluation.value(body, label));
+                }
+            }
+            self = Self { graph: evaluation.graph, values };
+        }
+        None
     }
 
     fn labels<'a>(&'a self, tree: &'a Tree) -> Vec<&'a Label> {

@@ -47,7 +47,7 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
                 .is_same([before.roots[0].0, after.roots[0].0])
         };
         let is_same = compare(false);
-        // These are the three exceptions of `spec/solutions.md`.
+        // These are the exceptions of `spec/solutions.md`.
         if !is_same && (scheme.has_conditional() || in_place.may_share_a_commented_part() || compare(true)) {
             trial.note(Event::Undecided, true);
             return Ok(());
@@ -61,8 +61,8 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
 struct Comparison<'a> {
     trees: [&'a Tree; 2],
     outermost: &'a Tree,
-    /// Whether to pass over two functions of which just one takes `bot`, and the terms in a join that the scheme may
-    /// put below a variable of that join.
+    /// Whether to pass over a hover that is `bot`, two functions of which just one takes `bot`, and the terms in a join
+    /// that the scheme may put below a variable of that join.
     is_lenient: bool,
     assumed: Vec<[TermId; 2]>,
     renaming: Vec<[VarId; 2]>,
@@ -81,12 +81,14 @@ fn unfolded(tree: &Tree, term: TermId) -> TermId {
     inner.map_or(term, |inner| unfolded(tree, inner))
 }
 
+fn is_bottom(tree: &Tree, term: TermId) -> bool {
+    matches!(tree.terms.data[unfolded(tree, term)], TermData::Apply(symbol, _) if tree.signature.is_bottom(symbol))
+}
+
 fn is_uncalled(tree: &Tree, term: TermId) -> bool {
     let TermData::Apply(symbol, arguments) = tree.terms.data[term] else { return false };
-    let is_bottom =
-        |it| matches!(tree.terms.data[unfolded(tree, it)], TermData::Apply(own, _) if tree.signature.is_bottom(own));
     let mut arguments = tree.signature.slots(symbol).iter().zip(arguments.of(&tree.terms.lists));
-    arguments.any(|(slot, &argument)| slot.contravariant && is_bottom(argument))
+    arguments.any(|(slot, &argument)| slot.contravariant && is_bottom(tree, argument))
 }
 
 impl Comparison<'_> {
@@ -96,7 +98,8 @@ impl Comparison<'_> {
             return true;
         }
         let bounded = [0, 1].map(|side| self.bounded_variables(side, terms[side]));
-        if self.is_lenient && !bounded[0].is_empty() && bounded[0] == bounded[1] {
+        let is_unreached = self.assumed.is_empty() && (0..2).any(|side| is_bottom(self.trees[side], terms[side]));
+        if self.is_lenient && (is_unreached || !bounded[0].is_empty() && bounded[0] == bounded[1]) {
             return true;
         }
         let before = (self.assumed.len(), self.renaming.len());

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Property, Trial, Verdict, compare, ensure, limits};
 use crate::closure::{Engine, NodeId, Reason, Stop, Variables};
 use crate::index::{Arena, Id};
-use crate::model::{Family, Substitution};
+use crate::model::{Family, Node, Substitution};
 use crate::notation::Style;
 use crate::scheme::{Polarity, Tree, Ty};
 use crate::signature::terms::{TermData, TermId, VarId};
@@ -173,7 +173,7 @@ struct Solved {
 }
 
 impl Solved {
-    /// The same with ground types, of which the check is exact. There is none if a solution is recursive or unknown.
+    /// The same with ground types, of which the check is exact. There is none if a solution is unknown or infinite.
     fn instance(&self) -> Option<Self> {
         // A solution is for the case that guards on the scheme's variables hold, so each gets its greatest symbol.
         let mut unguarded = self.scheme.without_classes_unmetered().into_owned();
@@ -188,12 +188,19 @@ impl Solved {
         };
         let ground = |(var, tree): &(VarId, Tree)| {
             let tree = tree.without_classes_unmetered();
-            if tree.terms.data.values().iter().any(|it| matches!(it, TermData::Named(..))) {
-                return None;
-            }
-            let values =
-                tree.terms.vars.values().iter().map(|it| value(&it.name.to_string())).collect::<Option<_>>()?;
-            Some((*var, Substitution { graph: graph.clone(), values }.apply(&tree).spelled()))
+            let mut graph = graph.clone();
+            let is_bound =
+                |var| tree.terms.data.values().iter().any(|it| matches!(*it, TermData::Named(_, own) if own == var));
+            let values = tree.terms.vars.iter().map(|(var, data)| {
+                let least = Node { symbol: tree.signature.bottom_of(data.kind), arguments: Vec::new() };
+                if is_bound(var) {
+                    Some(Family::constant(graph.nodes.push(least)))
+                } else {
+                    value(&data.name.to_string())
+                }
+            });
+            let values = values.collect::<Option<_>>()?;
+            Some((*var, Substitution { graph, values }.with_equations_solved(&tree)?.apply(&tree).spelled()))
         };
         let solutions = self.solutions.iter().map(|own| own.iter().map(ground).collect()).collect::<Option<_>>()?;
         Some(Self { scheme: greatest.apply(&unguarded).spelled(), solutions })
