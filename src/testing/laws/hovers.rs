@@ -30,6 +30,15 @@ fn seen(expression: &Expression) -> Verdict<Option<Seen>> {
     })
 }
 
+/// Whether the scheme has a conditional before it is simplified.
+fn keeps_a_guard(expression: &Expression) -> Verdict<bool> {
+    with_program(expression, |program| {
+        let checker = Checker::new(program, &Signature::standard()).map_err(|error| error.message().to_owned())?;
+        let accepted = checker.without_simplification().next().and_then(|(_, verdict)| verdict.ok());
+        Ok(accepted.is_some_and(|it| it.tree(Style::Constraints).has_conditional()))
+    })
+}
+
 fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
     let Some([bound, in_place]) = trial.dice.pick(expression.single_uses()) else { return Ok(()) };
     let (Some((scheme, before)), Some((other, after))) = (seen(&bound)?, seen(&in_place)?) else { return Ok(()) };
@@ -40,6 +49,7 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
     }
     trial.note(Event::KeepsConditional, scheme.has_conditional());
     ensure!(before.len() == after.len(), "`{bound}` has {} hovers, and `{in_place}` has {}", before.len(), after.len());
+    let takes_bottom = scheme.terms.data.ids().any(|term| is_uncalled(&scheme, term));
     for ((text, before), (_, after)) in before.iter().zip(&after) {
         let compare = |is_lenient| {
             let (assumed, renaming) = Default::default();
@@ -48,7 +58,9 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
         };
         let is_same = compare(false);
         // These are the exceptions of `spec/solutions.md`.
-        if !is_same && (scheme.has_conditional() || in_place.may_share_a_commented_part() || compare(true)) {
+        if !is_same
+            && (keeps_a_guard(&in_place)? || takes_bottom || in_place.may_share_a_commented_part() || compare(true))
+        {
             trial.note(Event::Undecided, true);
             return Ok(());
         }
@@ -61,7 +73,7 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
 struct Comparison<'a> {
     trees: [&'a Tree; 2],
     outermost: &'a Tree,
-    /// Whether to pass over a hover that is `bot`, two functions of which just one takes `bot`, and the terms in a join
+    /// Whether to pass over two functions of which just one takes `bot`, and the terms in a join
     /// that the scheme may put below a variable of that join.
     is_lenient: bool,
     assumed: Vec<[TermId; 2]>,
@@ -98,8 +110,7 @@ impl Comparison<'_> {
             return true;
         }
         let bounded = [0, 1].map(|side| self.bounded_variables(side, terms[side]));
-        let is_unreached = self.assumed.is_empty() && (0..2).any(|side| is_bottom(self.trees[side], terms[side]));
-        if self.is_lenient && (is_unreached || !bounded[0].is_empty() && bounded[0] == bounded[1]) {
+        if self.is_lenient && !bounded[0].is_empty() && bounded[0] == bounded[1] {
             return true;
         }
         let before = (self.assumed.len(), self.renaming.len());
