@@ -7,6 +7,8 @@
 //! rows above it do not list. A plain state in its place is uniform. States of sort row that are connected label by
 //! label form a *component*, and all the rows whose tails are in one component list the same labels.
 
+use std::hash::{Hash, Hasher};
+
 use super::Polarity;
 use crate::index::{Arena, Id, Run, id};
 use crate::signature::{KindId, Signature, Sort, SymbolId};
@@ -193,6 +195,12 @@ impl Graph {
         (&self.states, &self.arguments, &self.fields) == (&other.states, &other.arguments, &other.fields)
             && (&self.flows, &self.conditionals, &self.roots) == (&other.flows, &other.conditionals, &other.roots)
             && self.bounds.iter().map(shape).eq(other.bounds.iter().map(shape))
+    }
+
+    /// Graphs that have [one shape](Self::has_shape_of) hash alike.
+    pub(crate) fn hash_shape(&self, state: &mut impl Hasher) {
+        (&self.states, &self.arguments, &self.fields, &self.flows, &self.conditionals, &self.roots).hash(state);
+        self.bounds.iter().for_each(|bound| bound.symbol.hash(state));
     }
 
     /// Drops the roots of enclosing variables that say nothing.

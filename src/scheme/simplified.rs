@@ -46,19 +46,25 @@ pub(crate) enum Provenance<O> {
 /// test takes linear time. Unequal schemes may still be equivalent; [`subsumes`](Self::subsumes) can tell.
 pub struct Scheme<O = ()>(pub(crate) Arc<SchemeData<O>>);
 
-/// What a scheme says, with no origins, and with states numbered by its shape alone.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct NormalForm {
-    pub(crate) graph: Graph,
+/// What a scheme says, with states numbered by its shape alone. Its sites count for nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NormalForm<'a> {
+    pub(crate) graph: &'a Graph,
     /// Sorted.
-    pub(crate) labels: Vec<Label>,
+    pub(crate) labels: &'a [Label],
+}
+
+impl PartialEq for NormalForm<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.graph.has_shape_of(other.graph) && self.labels == other.labels
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct SchemeData<O> {
     pub(crate) signature: Signature,
-    /// The form that is printed and compared.
-    pub(crate) normal: NormalForm,
+    /// The graph and the labels of the normal form, unless they are the next two.
+    pub(crate) own_normal: Option<Box<(Graph, Vec<Label>)>>,
     /// The form that is instantiated. It has that normal form, and its sites are all origins.
     pub(crate) graph: Graph,
     /// Sorted.
@@ -74,6 +80,12 @@ pub(crate) struct SchemeData<O> {
 }
 
 impl<O> SchemeData<O> {
+    /// The form that is printed and compared.
+    pub(crate) fn normal(&self) -> NormalForm<'_> {
+        let (graph, labels) = self.own_normal.as_deref().map_or((&self.graph, &self.labels), |own| (&own.0, &own.1));
+        NormalForm { graph, labels }
+    }
+
     /// The symbols that it or its origins mention, and the least of each kind that it does.
     pub(crate) fn symbols(&self) -> impl Iterator<Item = &Symbol> {
         let signature = &self.signature;
@@ -83,7 +95,7 @@ impl<O> SchemeData<O> {
             Provenance::At(_) => &[],
         });
         let kinds = graph.states.values().iter().map(|state| signature.bottom_of(state.kind));
-        let used = [graph, &self.normal.graph].into_iter().flat_map(|graph| {
+        let used = [graph, self.normal().graph].into_iter().flat_map(|graph| {
             graph.bounds.iter().map(|it| it.symbol).chain(graph.conditionals.iter().map(|it| it.guard))
         });
         used.chain(merged.map(|part| part.0)).chain(kinds).map(|symbol| signature.symbol_at(symbol))
@@ -99,9 +111,9 @@ impl<O> Clone for Scheme<O> {
 impl<O> PartialEq for Scheme<O> {
     fn eq(&self, other: &Self) -> bool {
         let (own, its) = (&*self.0, &*other.0);
-        let mut variables = own.normal.graph.roots.iter().filter_map(|root| root.variable());
+        let mut variables = own.normal().graph.roots.iter().filter_map(|root| root.variable());
         Arc::ptr_eq(&self.0, &other.0)
-            || own.normal == its.normal
+            || own.normal() == its.normal()
                 && own.predicates == its.predicates
                 && own.signature == its.signature
                 && variables.all(|variable| own.enclosing[variable] == its.enclosing[variable])
@@ -112,7 +124,9 @@ impl<O> Eq for Scheme<O> {}
 
 impl<O> Hash for Scheme<O> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.normal.hash(state);
+        let NormalForm { graph, labels } = self.0.normal();
+        graph.hash_shape(state);
+        labels.hash(state);
     }
 }
 
@@ -148,7 +162,7 @@ impl<O> Scheme<O> {
         let data = &*self.0;
         Scheme(Arc::new(SchemeData {
             signature: data.signature.clone(),
-            normal: data.normal.clone(),
+            own_normal: data.own_normal.clone(),
             graph,
             labels: data.labels.clone(),
             predicates: data.predicates.clone(),

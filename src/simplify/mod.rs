@@ -134,25 +134,28 @@ impl Simplifier {
     }
 
     /// Returns the normal form of a canonical graph, whose labels are numbered in the order of their names. The graph
-    /// becomes the one to instantiate: it keeps more origins, and has the same normal form.
+    /// becomes the one to instantiate: it keeps more origins, and has the same normal form. Nothing is returned if it
+    /// is that form itself.
     pub(crate) fn normalize(
         &mut self,
         signature: &Signature,
         graph: &mut Graph,
         meter: &mut Meter,
-    ) -> Result<Graph, Limit> {
+    ) -> Result<Option<Graph>, Limit> {
         self.unused.truncate(4);
         if graph.weight() > LIGHT || !graph.fields.is_empty() || !graph.conditionals.is_empty() {
             self.minimize_fully(signature, graph, Sites::KeepApart, meter)?;
         }
         let mut normal = self.merged(signature, graph, meter)?;
         let is_rewritten = self.rewrite_fully(signature, &mut normal, Sites::Merge, meter)?;
-        let needs_own_graph = !is_rewritten
-            || !has_all_origins(&normal) && self.rewrite_with_origins(signature, graph, &normal, meter)?;
-        if !needs_own_graph || is_too_heavy(graph, &normal) {
-            graph.copy_from(&normal);
+        let needs_own_graph = match is_rewritten {
+            true => !has_all_origins(&normal) && self.rewrite_with_origins(signature, graph, &normal, meter)?,
+            false => (normal.weight(), normal.bounds.len()) != (graph.weight(), graph.bounds.len()),
+        };
+        let result = (needs_own_graph && !is_too_heavy(graph, &normal)).then(|| normal.clone());
+        if result.is_none() {
+            std::mem::swap(graph, &mut normal);
         }
-        let result = normal.without_sites();
         self.unused.push(normal);
         Ok(result)
     }

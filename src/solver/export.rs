@@ -4,7 +4,7 @@ use crate::index::{Arena, Id};
 use crate::limits::{Limit, Meter};
 use crate::scheme::Ty;
 use crate::scheme::graph::{EnclosingId, Graph, LabelId, OriginId, Site, StateShape};
-use crate::scheme::simplified::{NormalForm, Provenance, SchemeData};
+use crate::scheme::simplified::{Provenance, SchemeData};
 use crate::signature::{Label, Signature, SymbolId};
 use crate::simplify::Simplifier;
 use crate::simplify::canonize::Merges;
@@ -26,12 +26,16 @@ impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
     ) -> Result<SchemeData<O>, Limit> {
         simplifier.canonize(self.signature, graph, meter)?;
         let labels = self.sort_labels(graph);
-        let mut normal = simplifier.normalize(self.signature, graph, meter)?;
-        let normal = NormalForm { labels: used_labels(&mut normal, &labels), graph: normal };
-        let mut graph = graph.clone();
-        graph.drop_neutral_roots();
-        let labels = used_labels(&mut graph, &labels);
-        Ok(SchemeData { normal, ..self.with_origins(graph, labels, &simplifier.merges, enclosing) })
+        let normal = simplifier.normalize(self.signature, graph, meter)?;
+        let mut own = graph.clone();
+        own.drop_neutral_roots();
+        let normal = normal.or_else(|| (own.roots.len() < graph.roots.len()).then(|| graph.clone()));
+        let own_normal = normal.map(|mut normal| {
+            let labels = used_labels(&mut normal, &labels);
+            Box::new((normal, labels))
+        });
+        let labels = used_labels(&mut own, &labels);
+        Ok(SchemeData { own_normal, ..self.with_origins(own, labels, &simplifier.merges, enclosing) })
     }
 
     /// A graph as one of the paper's passes has left it. It has no normal form.
@@ -52,14 +56,13 @@ impl<'a, O: Clone, L: Fn(LabelId) -> &'a Label> Tables<'a, O, L> {
             bound.site = bound.site.map(|site| Site::Origin(origins.push(self.provenance(bound.symbol, site, merges))));
         }
         let signature = self.signature.clone();
-        let normal = NormalForm::default();
         SchemeData {
             signature,
             graph,
             labels,
             predicates: Vec::new(),
             origins,
-            normal,
+            own_normal: None,
             enclosing,
             shared: None,
             is_widened: false,

@@ -70,7 +70,9 @@ impl<O: Clone> SchemeData<O> {
         let from = std::mem::replace(&mut self.signature, signature.clone());
         let numbers = Renumbering { from: &from, to: signature };
         renumber_symbols(&mut self.graph, &numbers);
-        renumber_symbols(&mut self.normal.graph, &numbers);
+        if let Some((graph, _)) = self.own_normal.as_deref_mut() {
+            renumber_symbols(graph, &numbers);
+        }
         for origin in self.origins.values_mut() {
             if let Provenance::Merged(parts) = origin {
                 *parts = parts.iter().map(|(symbol, part)| (numbers.symbol(*symbol), part.clone())).collect();

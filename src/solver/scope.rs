@@ -12,7 +12,7 @@ use crate::index::Id;
 use crate::notation::Style;
 use crate::scheme::graph::Root;
 use crate::scheme::predicates::PredicateHead;
-use crate::scheme::simplified::{NormalForm, SchemeData};
+use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Scheme, Tree, Ty};
 use crate::simplify::enclosing;
 use crate::simplify::polarity::Region;
@@ -248,10 +248,15 @@ impl<O: Clone> Solver<O> {
     fn without_roots(&mut self, mut draft: SchemeData<O>, unconnected: &[Root]) -> Scheme<O> {
         let rebuilder = &mut self.simplifier.rebuilder;
         enclosing::drop_roots(&mut draft.graph, unconnected, rebuilder);
-        let NormalForm { graph, labels } = &mut draft.normal;
-        let unconnected = enclosing::unconnected_roots(graph);
-        if !unconnected.is_empty() {
-            enclosing::drop_roots(graph, &unconnected, rebuilder);
+        let (graph, labels, has_lost_roots) = match draft.own_normal.as_deref_mut() {
+            Some((graph, labels)) => {
+                let own = enclosing::unconnected_roots(graph);
+                enclosing::drop_roots(graph, &own, rebuilder);
+                (graph, labels, !own.is_empty())
+            }
+            None => (&mut draft.graph, &mut draft.labels, !unconnected.is_empty()),
+        };
+        if has_lost_roots {
             *labels = used_labels(graph, labels);
         }
         Scheme(draft.into())

@@ -114,7 +114,7 @@ pub(super) struct Widener<'a> {
 }
 
 fn weight<O>(scheme: &SchemeData<O>) -> usize {
-    scheme.normal.graph.weight()
+    scheme.normal().graph.weight()
 }
 
 fn is_large<O>(scheme: &SchemeData<O>, widened: &SchemeData<O>) -> bool {
@@ -157,13 +157,13 @@ impl Widener<'_> {
         let mut widened: Option<SchemeData<O>> = None;
         loop {
             let scheme = widened.as_ref().unwrap_or(exact);
-            if scheme.normal.graph.conditionals.is_empty() {
+            if scheme.normal().graph.conditionals.is_empty() {
                 return Ok(widened);
             }
             let kept = kept(scheme, self.meter)?;
             let chosen: Vec<usize> = (0..scheme.graph.conditionals.len()).filter(|&at| !kept.contains(at)).collect();
             match self.without_guards(scheme, chosen)? {
-                Some(new) if new.normal != scheme.normal => widened = Some(new),
+                Some(new) if new.normal() != scheme.normal() => widened = Some(new),
                 _ => return Ok(widened),
             }
         }

@@ -82,7 +82,7 @@ impl<O> Scheme<O> {
 
     /// The normal form as terms and variables, which is what the search reads.
     fn to_compare(&self, meter: &mut Meter) -> Result<Tree, Limit> {
-        meter.earn(self.0.normal.graph.weight() / 16);
+        meter.earn(self.0.normal().graph.weight() / 16);
         let mut tree = self.tree_without_classes(meter)?;
         tree.roots.truncate(tree.own_roots().len());
         tree.predicates.clear();

@@ -118,7 +118,7 @@ impl<O> Scheme<O> {
         let notation = style.notation();
         let style = if style == Style::Plain { Style::Algebraic } else { style };
         let signature = &self.0.signature;
-        let NormalForm { graph, labels } = &self.0.normal;
+        let NormalForm { graph, labels } = self.0.normal();
         meter.spend(graph.weight())?;
         let mut graph = Cow::Borrowed(graph);
         if graph.roots.iter().any(|root| root.enclosing.is_some()) {
