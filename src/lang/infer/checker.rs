@@ -92,13 +92,15 @@ impl Accepted {
     }
 }
 
+type Hovers = Result<Vec<Hover>, Diagnostic>;
+
 /// What the hovers of the item that was checked last are made from.
 #[derive(Default)]
 struct LastItem<'p> {
     item: Option<&'p Item>,
     /// What its names meant before it.
     shadowed: Vec<(Name, Meaning)>,
-    hovers: Option<((Style, Widening), Result<Vec<Hover>, Diagnostic>)>,
+    hovers: Option<((Style, Widening), Hovers)>,
 }
 
 /// Checks the items of a program in order, and yields each name with its scheme or its first error.

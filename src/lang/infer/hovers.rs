@@ -32,8 +32,10 @@ impl Hover {
     }
 }
 
+type Places = Vec<(Span, Mark)>;
+
 /// The marks of an item so far, or `None` if hovers are not wanted.
-pub(super) type ItemMarks = Option<Vec<(Span, Mark)>>;
+pub(super) type ItemMarks = Option<Places>;
 
 impl Inference<'_> {
     /// The hovers of `item`, by their starts and then longest first. Their variables are those of `shown`, if the item
@@ -58,7 +60,7 @@ impl Inference<'_> {
     }
 
     /// Types `item` with marks, and leaves nothing else behind.
-    fn marking(&mut self, item: &Item, shown: Option<&Tree>) -> Typed<(Vec<(Span, Mark)>, Option<Scheme<Origin>>)> {
+    fn marking(&mut self, item: &Item, shown: Option<&Tree>) -> Typed<(Places, Option<Scheme<Origin>>)> {
         let was_tolerant = self.solver.is_tolerant();
         self.solver.set_tolerant(true);
         self.marks = Some(Vec::new());
