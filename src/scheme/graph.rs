@@ -404,6 +404,16 @@ pub(crate) fn neutral(signature: &Signature, kind: KindId, polarity: Polarity) -
     }
 }
 
+/// The symbol of one bound of this polarity in the place of two: the join of lower bounds, the meet of upper ones.
+#[inline]
+pub(crate) fn combined(signature: &Signature, polarity: Polarity, left: SymbolId, right: SymbolId) -> SymbolId {
+    match polarity {
+        _ if left == right => left,
+        Polarity::Positive => signature.lub(left, right),
+        Polarity::Negative => signature.glb(left, right),
+    }
+}
+
 /// The field of `label` in sorted `fields`.
 #[inline]
 pub(crate) fn lookup<T: Copy>(fields: &[(LabelId, T)], label: LabelId) -> Option<T> {

@@ -14,7 +14,9 @@ use super::align::Alignment;
 use crate::index::{Arena, Id, Run, Table, shorten};
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
-use crate::scheme::graph::{Across, Bound, Conditional, Graph, LabelId, MergeId, Root, Site, StateId, StateShape};
+use crate::scheme::graph::{
+    Across, Bound, Conditional, Graph, LabelId, MergeId, Root, Site, StateId, StateShape, combined,
+};
 use crate::signature::{Signature, Sort, SymbolId};
 
 /// For each bound whose symbol none of its parts has, those parts: one for each symbol.
@@ -159,11 +161,10 @@ impl Canonization<'_> {
         for member in set.of(&self.buffers.members) {
             bounds.extend(old.bounds_of(member.state).iter().map(|&bound| (bound, member.label)));
         }
-        let merged = bounds.iter().map(|(bound, _)| bound.symbol).reduce(|left, right| match polarity {
-            _ if left == right => left,
-            Polarity::Positive => signature.lub(left, right),
-            Polarity::Negative => signature.glb(left, right),
-        });
+        let merged = bounds
+            .iter()
+            .map(|(bound, _)| bound.symbol)
+            .reduce(|left, right| combined(signature, polarity, left, right));
         if let Some(symbol) = merged {
             let start = self.new.arguments.len();
             for (position, slot) in signature.slots(symbol).iter().enumerate() {

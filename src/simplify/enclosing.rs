@@ -71,9 +71,7 @@ pub(crate) fn unconnected_roots(graph: &Graph) -> Vec<Root> {
 
 /// Drops `roots`, which are in the order of the graph's, and what only they reach.
 pub(crate) fn drop_roots(graph: &mut Graph, roots: &[Root], rebuilder: &mut Rebuilder) {
-    if !roots.is_empty() {
-        let mut roots = roots.iter().peekable();
-        graph.roots.retain(|root| roots.next_if_eq(&root).is_none());
-        rebuilder.sweep(graph);
-    }
+    let mut roots = roots.iter().peekable();
+    graph.roots.retain(|root| roots.next_if_eq(&root).is_none());
+    rebuilder.sweep(graph);
 }

@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use crate::index::{Arena, Id, Table, id};
 use crate::limits::{Limit, Meter};
 use crate::scheme::Polarity;
-use crate::scheme::graph::{Graph, LabelId, StateId};
+use crate::scheme::graph::{Graph, LabelId, StateId, combined};
 use crate::signature::{KindId, Signature, SymbolId};
 
 /// The walk stops after this many steps for each part of the graph, and as many for `SPARE_PARTS` more.
@@ -140,9 +140,8 @@ impl Walk<'_> {
     fn merged(&self, set: &[(StateId, MemberId)]) -> SymbolId {
         let polarity = self.graph.states[set[0].0].polarity;
         let symbols = set.iter().map(|it| self.graph.symbol(self.signature, it.0));
-        symbols.fold(self.graph.symbol(self.signature, set[0].0), |left, right| match polarity {
-            Polarity::Positive => self.signature.lub(left, right),
-            Polarity::Negative => self.signature.glb(left, right),
+        symbols.fold(self.graph.symbol(self.signature, set[0].0), |left, right| {
+            combined(self.signature, polarity, left, right)
         })
     }
 

@@ -11,7 +11,7 @@ use super::sets::{Member, Set, SetId, Sets, Split};
 use crate::closure::{Engine, NodeId};
 use crate::limits::Limit;
 use crate::scheme::Polarity;
-use crate::scheme::graph::{Across, LabelId, neutral};
+use crate::scheme::graph::{Across, LabelId, combined, neutral};
 use crate::signature::{KindId, Slot, SlotKey, Sort, SymbolId};
 use crate::stack::deeper;
 
@@ -173,10 +173,10 @@ impl Bounds {
             return outline;
         }
         let halves = [left, right].map(|half| self.outline(Some(half), polarity));
-        let symbol = halves.iter().filter_map(|half| half.symbol).reduce(|left, right| match polarity {
-            Polarity::Positive => self.engine.signature.lub(left, right),
-            Polarity::Negative => self.engine.signature.glb(left, right),
-        });
+        let symbol = halves
+            .iter()
+            .filter_map(|half| half.symbol)
+            .reduce(|left, right| combined(&self.engine.signature, polarity, left, right));
         let is_merged = halves.iter().all(|half| half.symbol != symbol || half.is_merged);
         let outline = Outline { symbol, is_merged, opaque: self.sets.union(halves[0].opaque, halves[1].opaque) };
         self.outlines.insert((set, polarity), outline);

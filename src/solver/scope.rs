@@ -10,10 +10,11 @@ use super::{Error, Misuse, Solver};
 use crate::closure::NodeId;
 use crate::index::Id;
 use crate::notation::Style;
-use crate::scheme::graph::Root;
+use crate::scheme::graph::{Graph, Root};
 use crate::scheme::predicates::PredicateHead;
 use crate::scheme::simplified::SchemeData;
 use crate::scheme::{Polarity, Scheme, Tree, Ty};
+use crate::signature::Label;
 use crate::simplify::enclosing;
 use crate::simplify::polarity::Region;
 
@@ -247,17 +248,16 @@ impl<O: Clone> Solver<O> {
     /// The scheme without the `unconnected` roots, and without those of its normal form.
     fn without_roots(&mut self, mut draft: SchemeData<O>, unconnected: &[Root]) -> Scheme<O> {
         let rebuilder = &mut self.simplifier.rebuilder;
-        enclosing::drop_roots(&mut draft.graph, unconnected, rebuilder);
-        let (graph, labels, has_lost_roots) = match draft.own_normal.as_deref_mut() {
-            Some((graph, labels)) => {
-                let own = enclosing::unconnected_roots(graph);
-                enclosing::drop_roots(graph, &own, rebuilder);
-                (graph, labels, !own.is_empty())
+        let mut remove = |graph: &mut Graph, labels: &mut Vec<Label>, roots: &[Root]| {
+            if !roots.is_empty() {
+                enclosing::drop_roots(graph, roots, rebuilder);
+                *labels = used_labels(graph, labels);
             }
-            None => (&mut draft.graph, &mut draft.labels, !unconnected.is_empty()),
         };
-        if has_lost_roots {
-            *labels = used_labels(graph, labels);
+        remove(&mut draft.graph, &mut draft.labels, unconnected);
+        if let Some((graph, labels)) = draft.own_normal.as_deref_mut() {
+            let unconnected = enclosing::unconnected_roots(graph);
+            remove(graph, labels, &unconnected);
         }
         Scheme(draft.into())
     }

@@ -11,8 +11,7 @@ use super::context::Contexts;
 use super::facts::{Fact, FactId, Facts, Sink, Source, Status, arguments};
 use super::lookup::Lookup;
 use crate::index::{Arena, Id};
-use crate::scheme::Polarity;
-use crate::scheme::graph::{Across, Graph, StateId};
+use crate::scheme::graph::{Across, Graph, StateId, combined};
 use crate::signature::{Signature, SymbolId};
 
 /// One way in which a state is reached.
@@ -48,21 +47,14 @@ fn bounded<'g>(signature: &Signature, graph: &'g Graph, fact: &Fact) -> Option<(
     }
 }
 
-fn merge(signature: &Signature, polarity: Polarity, left: SymbolId, right: SymbolId) -> SymbolId {
-    match polarity {
-        Polarity::Positive => signature.lub(left, right),
-        Polarity::Negative => signature.glb(left, right),
-    }
-}
-
 impl Ways {
     pub(super) fn compute(&mut self, signature: &Signature, graph: &Graph, facts: &Facts, lookup: &Lookup) {
         let terms = || facts.present().filter_map(|(id, fact)| Some((id, bounded(signature, graph, fact)?)));
         self.ways.clear();
         self.merged.reset(graph.states.len(), None);
         for (_, (state, symbol, _)) in terms() {
-            let with = |known| merge(signature, graph.states[state].polarity, known, symbol);
-            self.merged[state] = Some(self.merged[state].filter(|&it| it != symbol).map_or(symbol, with));
+            let with = |known| combined(signature, graph.states[state].polarity, known, symbol);
+            self.merged[state] = Some(self.merged[state].map_or(symbol, with));
         }
         let mut pending = Vec::new();
         for (_, (state, symbol, own)) in terms() {
@@ -173,7 +165,7 @@ impl Hiding<'_> {
         let mut merged = symbol;
         self.steps += self.lookup.holding(facts, (state, polarity), &assumed, |other| {
             if let Some((_, its, _)) = bounded(signature, graph, &facts.all[other]).filter(|_| other != subject) {
-                merged = merge(signature, polarity, merged, its);
+                merged = combined(signature, polarity, merged, its);
             }
         });
         signature.position(merged, &signature.slots(symbol)[position]).is_none()

@@ -57,7 +57,7 @@ fn test(expression: &Expression, trial: &mut Trial) -> Verdict {
                 .is_same([before.roots[0].0, after.roots[0].0])
         };
         let is_same = compare(false);
-        // These are the exceptions of `spec/solutions.md`.
+        // These are the exceptions of `spec/solutions.md`, and joins that their shape cannot judge.
         if !is_same
             && (keeps_a_guard(&in_place)? || takes_bottom || in_place.may_share_a_commented_part() || compare(true))
         {
@@ -109,9 +109,11 @@ impl Comparison<'_> {
         if self.assumed.contains(&terms) {
             return true;
         }
-        let bounded = [0, 1].map(|side| self.bounded_variables(side, terms[side]));
-        if self.is_lenient && !bounded[0].is_empty() && bounded[0] == bounded[1] {
-            return true;
+        if self.is_lenient {
+            let [left, right] = [0, 1].map(|side| self.bounded_variables(side, terms[side]));
+            if !left.is_empty() && left == right {
+                return true;
+            }
         }
         let before = (self.assumed.len(), self.renaming.len());
         self.assumed.push(terms);
